@@ -1,0 +1,4 @@
+//! Credentials in, identity out.
+
+mod authenticator;
+mod component;

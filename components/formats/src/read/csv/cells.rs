@@ -1,0 +1,108 @@
+//! From a cell's text to a value, by the conventions that the file shows or its sender states.
+
+use rowgate_rows::Value;
+use rowgate_shapes::Kind;
+
+use super::lines::{Cell, Syntax};
+use super::{dates, numbers};
+use crate::component::{DateOrder, DecimalMark, Expectation};
+use crate::read::self_typed;
+use rowgate_notation::guard;
+
+pub struct Conventions {
+    null: String,
+    is_guarded: bool,
+    /// Semicolons are what spreadsheets use where the comma is the decimal mark.
+    hints_at_decimal_commas: bool,
+    decimal_mark: Convention<DecimalMark>,
+    date_order: Convention<DateOrder>,
+}
+
+/// A choice between two ways of writing.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Convention<T> {
+    Unknown,
+    /// A cell could be read only this way.
+    Shown(T),
+    /// Cells showed both ways.
+    Mixed,
+    Stated(T),
+}
+
+impl<T: Copy + PartialEq> Convention<T> {
+    fn learn(&mut self, shown: Option<T>) {
+        *self = match (*self, shown) {
+            (Self::Unknown, Some(way)) => Self::Shown(way),
+            (Self::Shown(known), Some(way)) if known != way => Self::Mixed,
+            (unchanged, _) => unchanged,
+        };
+    }
+
+    pub fn settled(self) -> Option<T> {
+        match self {
+            Self::Shown(way) | Self::Stated(way) => Some(way),
+            Self::Unknown | Self::Mixed => None,
+        }
+    }
+}
+
+impl Conventions {
+    pub fn new(expectation: &Expectation, syntax: Syntax) -> Self {
+        Self {
+            null: expectation.style.csv_null.clone(),
+            is_guarded: expectation.style.csv_guard,
+            hints_at_decimal_commas: syntax.delimiter == b';',
+            decimal_mark: expectation.hints.decimal_mark.map_or(Convention::Unknown, Convention::Stated),
+            date_order: expectation.hints.date_order.map_or(Convention::Unknown, Convention::Stated),
+        }
+    }
+
+    pub fn learn_from(&mut self, kind: Kind, text: &str) {
+        if kind.is_numeric() {
+            self.decimal_mark.learn(numbers::mark_shown(text.trim()));
+        } else if kind.is_temporal() {
+            self.date_order.learn(dates::order_shown(text.trim()));
+        }
+    }
+
+    /// Text that means nothing as this kind stays text, to be refused along with any other faults.
+    /// The error, for a cell with two meanings, ends a sentence that names the cell.
+    pub fn value<'a>(&mut self, kind: Kind, cell: Cell<'a>) -> Result<Value<'a>, &'static str> {
+        if !cell.quoted && cell.text == self.null {
+            return Ok(Value::Null);
+        }
+        let text = if self.is_guarded { guard::remove(cell.text) } else { cell.text };
+        match kind {
+            Kind::Text => return Ok(Value::text(text)),
+            Kind::Any if cell.quoted => return Ok(Value::text(text)),
+            Kind::Any | Kind::Json | Kind::Binary => return Ok(self_typed(kind, text)),
+            _ => {}
+        }
+
+        let text = text.trim();
+        if matches!(text, "" | "NULL" | "\\N") {
+            return Ok(Value::Null);
+        }
+        if let (Kind::Integer | Kind::Decimal | Kind::Real, Ok(integer)) = (kind, text.parse()) {
+            return Ok(Value::Integer(integer));
+        }
+        self.learn_from(kind, text);
+        let tidied = match kind {
+            Kind::Boolean => truth(text),
+            Kind::Date | Kind::Time | Kind::DateTime => {
+                dates::tidy(kind, text, self.date_order)?.map(Value::text)
+            }
+            _ => numbers::tidy(kind, text, self.decimal_mark, self.hints_at_decimal_commas)?.map(Value::text),
+        };
+        let as_flag = || truth(text).filter(|_| kind == Kind::Integer);
+        Ok(tidied.or_else(as_flag).unwrap_or(Value::text(text)))
+    }
+}
+
+fn truth(text: &str) -> Option<Value<'static>> {
+    match text.to_ascii_lowercase().as_str() {
+        "true" | "t" | "yes" | "y" => Some(Value::Boolean(true)),
+        "false" | "f" | "no" | "n" => Some(Value::Boolean(false)),
+        _ => None,
+    }
+}

@@ -1,0 +1,229 @@
+//! JSON, and NDJSON: the same records, one a line.
+
+use std::rc::Rc;
+
+use rowgate_notation::link::RecordLink;
+use rowgate_notation::{LINK_FIELD, present, spell};
+use rowgate_rows::{Damaged, Value};
+use rowgate_shapes::{Arrangement, Document, Embedding, Format, Style};
+
+use super::labels::{Labels, link_of};
+use super::{Indent, Syntax, Tree};
+use crate::component::Index;
+
+pub struct Json {
+    document: Rc<Document>,
+    labels: Vec<Labels>,
+    link_label: String,
+    indent: Indent,
+}
+
+impl Json {
+    pub fn new(document: Rc<Document>) -> Self {
+        let indent = Indent::root(document.style.pretty && document.format == Format::Json);
+        let label = |name: &str| label(name, indent);
+        let labels = document.shapes.iter().map(|shape| Labels::new(shape, document.format, label)).collect();
+        Self { labels, link_label: label(LINK_FIELD), document, indent }
+    }
+
+    fn is_array(&self) -> bool {
+        self.document.format == Format::Json && self.document.arrangement == Arrangement::Many
+    }
+
+    fn object(
+        &self,
+        tree: &Tree,
+        level: usize,
+        row: &[Value],
+        indent: Indent,
+        out: &mut String,
+    ) -> Result<(), Damaged> {
+        let (shape, labels) = (&self.document.shapes[level], &self.labels[level]);
+        let link = link_of(shape, row);
+        let mut object = Members::open('{', indent, out);
+        if let Some(link) = &link {
+            self.link(link, &labels.own_tail, object.next(out));
+        }
+        for ((column, label), value) in shape.columns.iter().zip(&labels.columns).zip(row) {
+            object.next(out).push_str(label);
+            write_value(&present(column.kind, value), out);
+        }
+        for (position, relation) in shape.relations.iter().enumerate() {
+            if let Some(embedding) = &relation.embedding {
+                object.next(out).push_str(&labels.relations[position]);
+                self.embedded(tree, embedding, relation.to_many, row, indent.deeper(), out)?;
+            } else if let Some(link) = &link {
+                object.next(out).push_str(&labels.relations[position]);
+                let mut reference = Members::open('{', indent.deeper(), out);
+                self.link(link, &labels.relation_tails[position], reference.next(out));
+                reference.close('}', out);
+            }
+        }
+        object.close('}', out);
+        Ok(())
+    }
+
+    fn embedded(
+        &self,
+        tree: &Tree,
+        embedding: &Embedding,
+        to_many: bool,
+        parent: &[Value],
+        indent: Indent,
+        out: &mut String,
+    ) -> Result<(), Damaged> {
+        let level = embedding.shape as usize;
+        if to_many {
+            let mut array = Members::open('[', indent, out);
+            let visit = |row: &[Value]| self.object(tree, level, row, indent.deeper(), array.next(out));
+            tree.visit_children(embedding, parent, usize::MAX, visit)?;
+            array.close(']', out);
+        } else if tree
+            .visit_children(embedding, parent, 1, |row| self.object(tree, level, row, indent, out))?
+            == 0
+        {
+            out.push_str("null");
+        }
+        Ok(())
+    }
+
+    fn link(&self, link: &RecordLink, tail: &str, out: &mut String) {
+        out.push_str(&self.link_label);
+        out.push('"');
+        link.write(tail, out);
+        out.push('"');
+    }
+}
+
+impl Syntax for Json {
+    fn open(&mut self, out: &mut String) {
+        if self.is_array() {
+            out.push('[');
+        }
+    }
+
+    fn record(&mut self, tree: &Tree, row: &[Value], position: u64, out: &mut String) -> Result<(), Damaged> {
+        let mut indent = self.indent;
+        if self.is_array() {
+            Members { indent, is_empty: position == 0 }.next(out);
+            indent = indent.deeper();
+        }
+        if self.document.bare {
+            write_value(&present(self.document.shapes[0].columns[0].kind, &row[0]), out);
+        } else {
+            self.object(tree, 0, row, indent, out)?;
+        }
+        end_line(self.document.format, out);
+        Ok(())
+    }
+
+    fn close(&mut self, records: u64, out: &mut String) {
+        if self.is_array() {
+            Members { indent: self.indent, is_empty: records == 0 }.close(']', out);
+        }
+        self.indent.new_line(out);
+    }
+
+    fn list_item(&mut self, _column: usize, value: &Value, position: u64, list: &mut String) {
+        write_value(value, Members { indent: self.indent.deeper(), is_empty: position == 0 }.next(list));
+    }
+
+    fn transposed(&mut self, lists: Vec<String>, out: &mut String) {
+        let mut object = Members::open('{', self.indent, out);
+        for (label, list) in self.labels[0].columns.iter().zip(lists) {
+            object.next(out).extend([label, "[", &list]);
+            Members { indent: self.indent.deeper(), is_empty: list.is_empty() }.close(']', out);
+        }
+        object.close('}', out);
+        end_line(self.document.format, out);
+    }
+}
+
+pub fn index(index: &Index, format: Format, style: &Style) -> String {
+    let indent = Indent::root(style.pretty && format == Format::Json);
+    let mut out = String::new();
+    let mut outer = Members::open('{', indent, &mut out);
+    outer.next(&mut out).push_str(&label(&index.name, indent));
+    let mut inner = Members::open('{', indent.deeper(), &mut out);
+    let entries = index.entries.iter().map(|(name, link)| (name.as_str(), link));
+    for (name, link) in entries.chain([(LINK_FIELD, &index.link)]) {
+        inner.next(&mut out).push_str(&label(name, indent));
+        write_string(link, &mut out);
+    }
+    inner.close('}', &mut out);
+    outer.close('}', &mut out);
+    end_line(format, &mut out);
+    out
+}
+
+/// The commas and line breaks of an object or an array.
+struct Members {
+    indent: Indent,
+    is_empty: bool,
+}
+
+impl Members {
+    fn open(bracket: char, indent: Indent, out: &mut String) -> Self {
+        out.push(bracket);
+        Self { indent, is_empty: true }
+    }
+
+    #[inline]
+    fn next<'o>(&mut self, out: &'o mut String) -> &'o mut String {
+        if !self.is_empty {
+            out.push(',');
+        }
+        self.is_empty = false;
+        self.indent.deeper().new_line(out);
+        out
+    }
+
+    fn close(self, bracket: char, out: &mut String) {
+        if !self.is_empty {
+            self.indent.new_line(out);
+        }
+        out.push(bracket);
+    }
+}
+
+fn end_line(format: Format, out: &mut String) {
+    if format == Format::Ndjson {
+        out.push('\n');
+    }
+}
+
+fn label(name: &str, indent: Indent) -> String {
+    let mut label = String::with_capacity(name.len() + 4);
+    write_string(name, &mut label);
+    label.push_str(if indent.pretty { ": " } else { ":" });
+    label
+}
+
+#[inline]
+fn write_value(value: &Value, out: &mut String) {
+    match value {
+        Value::Null => out.push_str("null"),
+        Value::Text(text) => write_string(text, out),
+        // In JSON a line break is only ever white space, and NDJSON cannot have one.
+        Value::Json(json) => out.push_str(&json.replace(['\r', '\n'], " ")),
+        Value::Real(number) if !number.is_finite() => write_quoted(value, out),
+        Value::Blob(_) => write_quoted(value, out),
+        Value::Boolean(_) | Value::Integer(_) | Value::Real(_) | Value::Decimal(_) => spell(value, out),
+    }
+}
+
+fn write_quoted(value: &Value, out: &mut String) {
+    out.push('"');
+    spell(value, out);
+    out.push('"');
+}
+
+fn write_string(text: &str, out: &mut String) {
+    if text.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') {
+        out.push_str(&serde_json::Value::from(text).to_string());
+    } else {
+        out.push('"');
+        out.push_str(text);
+        out.push('"');
+    }
+}

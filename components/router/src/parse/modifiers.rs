@@ -1,0 +1,186 @@
+//! The query string.
+
+use std::borrow::Cow;
+use std::str::FromStr;
+
+use rowgate_notation::{excerpt, guard, link};
+use rowgate_shapes::Style;
+use rowgate_sql::Page;
+
+use crate::component::formats::{DateOrder, DecimalMark, Hints};
+use crate::problem::Problem;
+
+pub struct Modifiers {
+    pub sort: String,
+    pub page: Page,
+    pub distinct: bool,
+    pub count: bool,
+    pub depth: u32,
+    pub want_array: bool,
+    pub transpose: bool,
+    pub links: bool,
+    pub scalar_object: bool,
+    pub schema: bool,
+    pub cardinality: Option<u32>,
+    pub all: bool,
+    pub style: Style,
+    pub syntax: FilterSyntax,
+    pub hints: Hints,
+    /// The parameters that are no modifiers, with their values.
+    pub unknown: Vec<(String, String)>,
+}
+
+pub struct FilterSyntax {
+    /// Every value is plain text.
+    pub literal: bool,
+    pub null: Cow<'static, str>,
+    pub separator: Cow<'static, str>,
+    pub wildcard: Cow<'static, str>,
+    pub placeholder: Cow<'static, str>,
+}
+
+impl Default for Modifiers {
+    fn default() -> Self {
+        Self {
+            sort: String::new(),
+            page: Page::default(),
+            distinct: false,
+            count: false,
+            depth: 0,
+            want_array: false,
+            transpose: false,
+            links: true,
+            scalar_object: false,
+            schema: false,
+            cardinality: None,
+            all: false,
+            style: Style::default(),
+            syntax: FilterSyntax {
+                literal: false,
+                null: link::NULL.into(),
+                separator: link::SEPARATOR.into(),
+                wildcard: link::WILDCARD.into(),
+                placeholder: link::PLACEHOLDER.into(),
+            },
+            hints: Hints { charset: None, delimiter: None, decimal_mark: None, date_order: None },
+            unknown: Vec::new(),
+        }
+    }
+}
+
+impl Modifiers {
+    pub fn parse(parameters: form_urlencoded::Parse) -> Result<Self, Problem> {
+        let mut modifiers = Self::default();
+        for (name, value) in parameters {
+            modifiers.set(&name, &value).map_err(|expected| {
+                Problem::bad_request(format!(
+                    "The parameter '{name}' must be {expected}, not {}.",
+                    excerpt(&value)
+                ))
+            })?;
+        }
+        if modifiers.syntax.separator == modifiers.syntax.wildcard {
+            return Err(Problem::bad_request("The parameters 'separator' and 'wildcard' must differ."));
+        }
+        Ok(modifiers)
+    }
+
+    /// The error says what the value should have been.
+    fn set(&mut self, name: &str, value: &str) -> Result<(), &'static str> {
+        match name {
+            "sort" => self.sort = value.to_owned(),
+            "limit" => self.page.limit = whole_number(value)?,
+            "offset" => self.page.offset = whole_number(value)?,
+            "distinct" => self.distinct = flag(value)?,
+            "count" => self.count = flag(value)?,
+            "depth" => self.depth = whole_number(value)?.unwrap_or(0),
+            "wantarray" => self.want_array = flag(value)?,
+            "transpose" => self.transpose = flag(value)?,
+            "href" => self.links = flag(value)?,
+            "scalarObject" => self.scalar_object = flag(value)?,
+            "schema" => self.schema = flag(value)?,
+            "cardinality" => self.cardinality = cardinality(value)?,
+            "all" => self.all = flag(value)?,
+            "pretty" => self.style.pretty = flag(value)?,
+            "nil_visible" => self.style.nil_visible = flag(value)?,
+            "headers" => self.style.csv_header = flag(value)?,
+            "csvNullStr" => self.style.csv_null = plain_cell(value)?,
+            "csvFormulas" => {
+                self.style.csv_guard = choice(value, [("keep", false), ("guard", true)], "keep or guard")?
+            }
+            "literal" => self.syntax.literal = flag(value)?,
+            "nullStr" => self.syntax.null = value.to_owned().into(),
+            "separator" => self.syntax.separator = mark(value)?,
+            "wildcard" => self.syntax.wildcard = mark(value)?,
+            "placeholder" => self.syntax.placeholder = mark(value)?,
+            "charset" => self.hints.charset = Some(value.to_owned()),
+            "csvDelimiter" => self.hints.delimiter = Some(delimiter(value)?),
+            "decimalMark" => self.hints.decimal_mark = Some(choice(value, DECIMAL_MARKS, "point or comma")?),
+            "dateOrder" => self.hints.date_order = Some(choice(value, DATE_ORDERS, "dmy or mdy")?),
+            // Long results stream whatever these say.
+            "stream" | "server_cursor" => drop(flag(value)?),
+            _ => self.unknown.push((name.to_owned(), value.to_owned())),
+        }
+        Ok(())
+    }
+}
+
+const DECIMAL_MARKS: [(&str, DecimalMark); 4] = [
+    ("point", DecimalMark::Point),
+    (".", DecimalMark::Point),
+    ("comma", DecimalMark::Comma),
+    (",", DecimalMark::Comma),
+];
+const DATE_ORDERS: [(&str, DateOrder); 2] = [("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst)];
+
+fn flag(value: &str) -> Result<bool, &'static str> {
+    choice(value, [("", true), ("true", true), ("1", true), ("false", false), ("0", false)], "true or false")
+}
+
+fn choice<T, const N: usize>(
+    value: &str,
+    choices: [(&str, T); N],
+    expected: &'static str,
+) -> Result<T, &'static str> {
+    choices
+        .into_iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(value))
+        .map(|(_, chosen)| chosen)
+        .ok_or(expected)
+}
+
+/// An empty value, as a form sends it, is none.
+fn whole_number<N: FromStr>(value: &str) -> Result<Option<N>, &'static str> {
+    if value.is_empty() {
+        return Ok(None);
+    }
+    value.parse().ok().filter(|_| !value.starts_with('-')).map(Some).ok_or("a whole number from 0 up")
+}
+
+fn cardinality(value: &str) -> Result<Option<u32>, &'static str> {
+    match value.parse() {
+        Ok(most @ 1..) => Ok(Some(most)),
+        _ => choice(value, [("unbounded", None), ("", None)], "a whole number from 1 up, or unbounded"),
+    }
+}
+
+fn mark(value: &str) -> Result<Cow<'static, str>, &'static str> {
+    if value.is_empty() { Err("at least one character") } else { Ok(value.to_owned().into()) }
+}
+
+fn delimiter(value: &str) -> Result<u8, &'static str> {
+    match value.as_bytes() {
+        b"tab" => Ok(b'\t'),
+        [only] if !b"\"\r\n".contains(only) => Ok(*only),
+        _ => Err("one ASCII character, or tab"),
+    }
+}
+
+/// The text for NULL is written bare, so that it differs from the same text in quotes.
+fn plain_cell(value: &str) -> Result<String, &'static str> {
+    let is_formula = guard::apply(value) != value && value.contains(char::is_alphanumeric);
+    if is_formula || value.contains([',', '"', '\r', '\n']) {
+        return Err("text with no comma, quote, line break or formula");
+    }
+    Ok(value.to_owned())
+}

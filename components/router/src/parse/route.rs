@@ -1,0 +1,68 @@
+//! The path.
+
+use percent_encoding::percent_decode_str;
+use rowgate_notation::excerpt;
+
+use crate::problem::Problem;
+
+const EXTENSIONS: [&str; 6] = ["json", "ndjson", "xml", "xsd", "csv", "html"];
+
+#[derive(Debug, PartialEq)]
+pub enum Route {
+    Directory(Listing),
+    Rows(Address),
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Listing {
+    Home,
+    Databases,
+    Tables { database: String },
+    Queries,
+    OpenApi,
+}
+
+/// The segments are decoded. What each means depends on the table or the query.
+#[derive(Debug, PartialEq)]
+pub enum Address {
+    Table { database: String, table: String, segments: Vec<String> },
+    Query { id: String, segments: Vec<String> },
+}
+
+/// Works on the encoded path, so that `%2E` can hide a dot from it.
+pub fn split_extension(path: &str) -> (&str, Option<&str>) {
+    match path.rsplit_once('.') {
+        Some((stem, extension)) if EXTENSIONS.contains(&extension) => (stem, Some(extension)),
+        _ => (path, None),
+    }
+}
+
+pub fn parse(path: &str) -> Result<Option<Route>, Problem> {
+    let segments: Vec<&str> = path.strip_prefix('/').unwrap_or(path).split('/').collect();
+    let decode_all = |segments: &[&str]| segments.iter().copied().map(decode).collect::<Result<_, _>>();
+    Ok(Some(match segments[..] {
+        [""] => Route::Directory(Listing::Home),
+        ["openapi"] => Route::Directory(Listing::OpenApi),
+        ["db"] | ["db", ""] => Route::Directory(Listing::Databases),
+        ["db", database] | ["db", database, ""] => {
+            Route::Directory(Listing::Tables { database: decode(database)? })
+        }
+        ["db", database, table, ref rest @ ..] => Route::Rows(Address::Table {
+            database: decode(database)?,
+            table: decode(table)?,
+            segments: decode_all(rest)?,
+        }),
+        ["query"] | ["query", ""] => Route::Directory(Listing::Queries),
+        ["query", id, ref rest @ ..] => {
+            Route::Rows(Address::Query { id: decode(id)?, segments: decode_all(rest)? })
+        }
+        _ => return Ok(None),
+    }))
+}
+
+fn decode(segment: &str) -> Result<String, Problem> {
+    match percent_decode_str(segment).decode_utf8() {
+        Ok(text) => Ok(text.into_owned()),
+        Err(_) => Err(Problem::bad_request(format!("The path segment {} is not UTF-8.", excerpt(segment)))),
+    }
+}

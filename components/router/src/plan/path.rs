@@ -1,0 +1,113 @@
+//! Reads a Data Discovery path from left to right: filters, hops, and perhaps columns at the end.
+
+use std::rc::Rc;
+
+use rowgate_catalog::{Cardinality, Catalog, Table};
+use rowgate_notation::{excerpt, link};
+use rowgate_sql::{Filter, Scope, Term};
+use rowgate_suggest::did_you_mean;
+
+use super::{Doubt, columns, terms};
+use crate::parse::FilterSyntax;
+use crate::problem::Problem;
+
+const MAX_HOPS: usize = 24;
+
+/// Where a path leads.
+pub struct Place {
+    pub scope: Scope,
+    pub selection: Option<Vec<usize>>,
+    /// The path names one record rather than a list.
+    pub is_one: bool,
+}
+
+pub fn walk(
+    catalog: &Catalog,
+    table: &str,
+    segments: &[String],
+    syntax: &FilterSyntax,
+) -> Result<(Place, Vec<Doubt>), Problem> {
+    let mut scope = Scope::all_of(find_table(catalog, table)?);
+    let mut doubts = Vec::new();
+    let mut hopped_to_one = false;
+    let mut rest = segments;
+
+    let selection = loop {
+        let [name, after @ ..] = rest else { break None };
+        let table = scope.table.clone();
+        if let Some(joins) = find(name, |name| table.hop(name)) {
+            let is_to_one = joins.iter().all(|join| join.cardinality == Cardinality::ToOne);
+            hopped_to_one = is_to_one && is_one(&scope, hopped_to_one);
+            scope = joins.iter().fold(scope, |scope, join| scope.hop(join, catalog.target(join).clone()));
+            if scope.steps().count() > MAX_HOPS + 1 {
+                return Err(Problem::new(413, format!("A path may take {MAX_HOPS} hops at most.")));
+            }
+            rest = after;
+        } else if let (Some((column, negated)), [value, after @ ..]) = (filtered_column(&table, name), after)
+        {
+            let terms = terms::parse(&table, column, value, syntax, &mut doubts)?;
+            scope.filters.push(Filter { column, negated, terms });
+            rest = after;
+        } else if name.is_empty() && after.is_empty() {
+            break None;
+        } else if after.iter().all(String::is_empty) {
+            break Some(
+                columns::selection(&table.column_names().collect::<Vec<_>>(), name, syntax)
+                    .map_err(|unknown| unknown_name(&table, unknown))?,
+            );
+        } else {
+            return Err(unknown_name(&table, name.strip_prefix('~').unwrap_or(name)));
+        }
+    };
+    if let Some(selection) = &selection {
+        columns::refuse_repeats(selection, |position| &scope.table.columns[position].name)?;
+    }
+    Ok((Place { is_one: is_one(&scope, hopped_to_one), scope, selection }, doubts))
+}
+
+fn find_table(catalog: &Catalog, name: &str) -> Result<Rc<Table>, Problem> {
+    if let Some(table) = find(name, |name| catalog.table(name)) {
+        return Ok(table.clone());
+    }
+    if catalog.unreadable.iter().any(|unreadable| unreadable == name) {
+        return Err(Problem::new(
+            500,
+            format!("The database cannot read '{name}': something that it needs is missing."),
+        ));
+    }
+    let advice = did_you_mean(name, catalog.tables.iter().map(|table| &*table.name));
+    Err(Problem::not_found(format!("There is no table {}.{advice}", excerpt(name))))
+}
+
+/// As written, or else with `__` for a slash.
+fn find<T>(name: &str, look_up: impl Fn(&str) -> Option<T>) -> Option<T> {
+    look_up(name).or_else(|| {
+        name.contains(link::PLACEHOLDER).then(|| look_up(&name.replace(link::PLACEHOLDER, "/")))?
+    })
+}
+
+/// The column, and whether its filter is negated.
+fn filtered_column(table: &Table, name: &str) -> Option<(usize, bool)> {
+    let column = |name: &str| find(name, |name| table.column(name));
+    column(name).map(|column| (column, false)).or_else(|| Some((column(name.strip_prefix('~')?)?, true)))
+}
+
+fn unknown_name(table: &Table, name: &str) -> Problem {
+    if filtered_column(table, name).is_some() {
+        return Problem::bad_request(format!("The filter on {} needs a value after it.", excerpt(name)));
+    }
+    let advice = did_you_mean(name, table.names().filter(|known| *known != name));
+    let sort = if table.hop(name).is_some() { "column" } else { "column or relation" };
+    Problem::bad_request(format!("'{}' has no {sort} {}.{advice}", table.name, excerpt(name)))
+}
+
+fn is_one(scope: &Scope, hopped_to_one: bool) -> bool {
+    if scope.filters.is_empty() {
+        return hopped_to_one;
+    }
+    let pins = |column: &usize| {
+        let is_equality = |filter: &Filter| !filter.negated && matches!(filter.terms[..], [Term::Equals(_)]);
+        scope.filters.iter().any(|filter| filter.column == *column && is_equality(filter))
+    };
+    scope.filters.len() == scope.table.key.len() && scope.table.key.iter().all(pins)
+}

@@ -1,0 +1,170 @@
+//! Plans the run of a stored query.
+
+use std::rc::Rc;
+
+use rowgate_catalog::Catalog;
+use rowgate_config::Query;
+use rowgate_notation::{excerpt, link, parse_untyped};
+use rowgate_rows::Value;
+use rowgate_shapes::{Column, Document, Fallback, Kind, Shape};
+use rowgate_sql::template::{Effect, Reshaping, Template};
+use rowgate_suggest::did_you_mean;
+
+use super::{Action, columns, method_not_allowed, read, write};
+use crate::parse::{Call, FilterSyntax, Method};
+use crate::problem::Problem;
+
+/// Turned back into text, a real keeps only this many digits.
+const SAFE_REAL_LENGTH: usize = 15;
+
+pub struct QueryPlan {
+    pub template: Template,
+    pub catalog: Rc<Catalog>,
+    /// For each parameter, its value if the path has one.
+    pub from_path: Vec<Option<Value<'static>>>,
+    /// The last segment, if it is a list of columns.
+    selection: Option<String>,
+}
+
+pub fn plan(
+    query: &Query,
+    segments: &[String],
+    call: &Call,
+    catalog: &Rc<Catalog>,
+) -> Result<Action, Problem> {
+    let template = Template::parse(&query.sql).map_err(Problem::internal)?;
+    if let Effect::Forbidden(word) = &template.effect {
+        return Err(Problem::denied(&format!(
+            "A query may only read or change rows, and this one has {word}."
+        )));
+    }
+    let allowed = allowed_methods(query, &template.effect);
+    if call.method == Method::Options {
+        return Ok(Action::Options(allowed.join(", ")));
+    }
+    if !allowed.contains(&&*call.head.method) {
+        return Err(method_not_allowed(call, &allowed.join(", ")));
+    }
+    columns::refuse_as_parameters(template.parameters.iter().map(String::as_str), &call.modifiers)?;
+
+    let from_path = vec![None; template.parameters.len()];
+    let mut plan = QueryPlan { template, catalog: catalog.clone(), from_path, selection: None };
+    for pair in segments.chunks(2) {
+        match pair {
+            [name, text] => {
+                let number = plan.parameter(name)?;
+                if plan.from_path[number].replace(argument(text, &call.modifiers.syntax)).is_some() {
+                    return Err(given_twice(name));
+                }
+            }
+            _ => plan.selection = pair.first().filter(|columns| !columns.is_empty()).cloned(),
+        }
+    }
+    if plan.writes() {
+        write::refuse_paging(call)?;
+        if plan.selection.is_some() || !call.modifiers.sort.is_empty() || call.modifiers.distinct {
+            return Err(Problem::bad_request(
+                "Each parameter needs a value, and a query that writes has no columns to select or sort.",
+            ));
+        }
+    }
+    Ok(Action::Query(plan))
+}
+
+/// Whatever the definition says, GET never writes.
+pub fn allowed_methods<'a>(query: &'a Query, effect: &Effect) -> Vec<&'a str> {
+    let mut allowed: Vec<&str> = query.methods.iter().map(String::as_str).collect();
+    allowed.retain(|method| *method != "GET" || *effect == Effect::Reads);
+    allowed.extend(allowed.contains(&"GET").then_some("HEAD"));
+    allowed.push("OPTIONS");
+    allowed
+}
+
+impl QueryPlan {
+    pub fn writes(&self) -> bool {
+        self.template.effect != Effect::Reads
+    }
+
+    /// A value for each parameter, from the path and from one record of the body. A schema can do without.
+    pub fn arguments(
+        &self,
+        fields: &[String],
+        values: &[Value],
+        call: &Call,
+    ) -> Result<Vec<Value<'static>>, Problem> {
+        let mut given = self.from_path.clone();
+        for (name, value) in fields.iter().zip(values) {
+            if given[self.parameter(name)?].replace(value.clone().into_owned()).is_some() {
+                return Err(given_twice(name));
+            }
+        }
+        let required = |(value, name): (Option<Value<'static>>, &String)| {
+            value.or(call.modifiers.schema.then_some(Value::Null)).ok_or_else(|| {
+                let path_form = format!("/{}/value", link::segment(name));
+                Problem::bad_request(format!(
+                    "The parameter '{name}' is missing. Add {path_form} to the path."
+                ))
+            })
+        };
+        given.into_iter().zip(&self.template.parameters).map(required).collect()
+    }
+
+    /// Takes the names of the result's columns, which only the database can tell.
+    pub fn reshaping(&self, names: &[String], call: &Call) -> Result<Reshaping, Problem> {
+        let known: Vec<&str> = names.iter().map(String::as_str).collect();
+        let columns = match &self.selection {
+            Some(list) => columns::selection(&known, list, &call.modifiers.syntax).map_err(|unknown| {
+                let advice = did_you_mean(unknown, known.iter().copied());
+                Problem::bad_request(format!("The query has no column {}.{advice}", excerpt(unknown)))
+            })?,
+            None => (0..names.len()).collect(),
+        };
+        columns::refuse_repeats(&columns, |position| &names[position])?;
+        let is_column = |parameter: &String| known.iter().any(|name| name.eq_ignore_ascii_case(parameter));
+        if let Some((name, _)) = call.modifiers.unknown.iter().find(|(name, _)| is_column(name)) {
+            return Err(Problem::bad_request(format!(
+                "A query cannot be filtered by its column {}.",
+                excerpt(name)
+            )));
+        }
+        let order = columns::order(&known, &columns, &call.modifiers)?;
+        Ok(Reshaping {
+            width: names.len(),
+            columns,
+            distinct: call.modifiers.distinct,
+            order,
+            page: call.modifiers.page,
+        })
+    }
+
+    pub fn document(&self, columns: impl Iterator<Item = (String, Kind)>, call: &Call) -> Document {
+        let computed = |(name, kind)| Column { fallback: Fallback::Generated, ..Column::new(name, kind) };
+        let shape = Shape::plain("row", columns.map(computed).collect());
+        let is_one_column = self.selection.is_some() && shape.columns.len() == 1;
+        read::document(call, vec![shape], false, is_one_column)
+    }
+
+    fn parameter(&self, name: &str) -> Result<usize, Problem> {
+        let known = &self.template.parameters;
+        known.iter().position(|known| known == name).ok_or_else(|| {
+            let advice = did_you_mean(name, known.iter().map(String::as_str));
+            Problem::bad_request(format!("The query has no parameter {}.{advice}", excerpt(name)))
+        })
+    }
+}
+
+fn argument(text: &str, syntax: &FilterSyntax) -> Value<'static> {
+    if text == syntax.null && !syntax.literal {
+        return Value::Null;
+    }
+    let text = if syntax.literal { text.to_owned() } else { text.replace(&*syntax.placeholder, "/") };
+    match parse_untyped(&text) {
+        integer @ Value::Integer(_) => integer.into_owned(),
+        Value::Real(number) if text.len() <= SAFE_REAL_LENGTH && !text.contains('e') => Value::Real(number),
+        _ => Value::text(text),
+    }
+}
+
+fn given_twice(name: &str) -> Problem {
+    Problem::bad_request(format!("The parameter '{name}' is given twice."))
+}

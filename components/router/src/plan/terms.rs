@@ -1,0 +1,83 @@
+//! The value of a filter: `a,b`, `1..9`, `A*` and `<null>`.
+
+use std::rc::Rc;
+
+use rowgate_catalog::Table;
+use rowgate_notation::link::RANGE;
+use rowgate_notation::{self as notation, describe, excerpt, parse_number, parse_untyped};
+use rowgate_shapes::{Column, Kind};
+use rowgate_sql::{Filter, Operand, Scope, Term};
+
+use super::Doubt;
+use crate::parse::FilterSyntax;
+use crate::problem::Problem;
+
+/// Each doubt costs a query.
+const MAX_DOUBTS: usize = 16;
+
+pub fn parse(
+    table: &Rc<Table>,
+    position: usize,
+    value: &str,
+    syntax: &FilterSyntax,
+    doubts: &mut Vec<Doubt>,
+) -> Result<Vec<Term>, Problem> {
+    let column = &table.columns[position];
+    let mut equality = |text: String| {
+        if let Some(operand) = operand(column.kind, &text) {
+            return Ok(Term::Equals(operand));
+        }
+        let problem = mistyped(column, &text);
+        if doubts.len() == MAX_DOUBTS {
+            return Err(problem);
+        }
+        let term = Term::Equals(Operand { value: parse_untyped(&text).into_owned(), text });
+        let filters = vec![Filter { column: position, negated: false, terms: vec![term.clone()] }];
+        doubts.push(Doubt { holders: Scope { filters, ..Scope::all_of(table.clone()) }, problem });
+        Ok(term)
+    };
+    if syntax.literal {
+        return Ok(vec![equality(value.to_owned())?]);
+    }
+
+    let plain = |text: &str| text.replace(&*syntax.placeholder, "/");
+    let term = |text: &str| {
+        if text == syntax.null {
+            Ok(Term::Null)
+        } else if text.contains(&*syntax.wildcard) {
+            Ok(Term::Pattern(text.split(&*syntax.wildcard).map(plain).collect()))
+        } else if let Some((from, to)) = range(text) {
+            Ok(Term::Range { from: bound(column, &plain(from))?, to: bound(column, &plain(to))? })
+        } else {
+            equality(plain(text))
+        }
+    };
+    value.split(&*syntax.separator).map(term).collect()
+}
+
+/// An ellipsis, as in `Wait...`, makes no range.
+fn range(text: &str) -> Option<(&str, &str)> {
+    let (from, to) = text.split_once(RANGE)?;
+    let is_range = text != RANGE && !to.starts_with('.') && !to.contains(RANGE);
+    is_range.then_some((from, to))
+}
+
+fn bound(column: &Column, text: &str) -> Result<Option<Operand>, Problem> {
+    if text.is_empty() {
+        return Ok(None);
+    }
+    let number = parse_number(text).filter(|_| column.kind == Kind::Any);
+    let as_number = number.map(|number| Operand { text: text.to_owned(), value: number.into_owned() });
+    as_number.or_else(|| operand(column.kind, text)).map(Some).ok_or_else(|| mistyped(column, text))
+}
+
+/// A JSON column shows a string without its quotes, so any text may be one of its values.
+fn operand(kind: Kind, text: &str) -> Option<Operand> {
+    let value = notation::parse(if kind == Kind::Json { Kind::Text } else { kind }, text)?;
+    Some(Operand { text: text.to_owned(), value: value.into_owned() })
+}
+
+fn mistyped(column: &Column, text: &str) -> Problem {
+    let (name, expected) = (&column.name, describe(column.kind));
+    Problem::bad_request(format!("The filter on '{name}' needs {expected}, not {}.", excerpt(text)))
+}

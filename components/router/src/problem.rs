@@ -1,0 +1,53 @@
+//! Why a request is refused. Each status is chosen where the fault is found.
+
+use std::fmt::Display;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Problem {
+    pub status: u16,
+    /// For the caller: it names the cause, and holds no SQL and no secret.
+    pub description: String,
+    pub header: Option<(&'static str, String)>,
+    /// A change of schema might explain it.
+    pub may_be_stale: bool,
+}
+
+impl Problem {
+    pub fn new(status: u16, description: impl Into<String>) -> Self {
+        Self { status, description: description.into(), header: None, may_be_stale: false }
+    }
+
+    pub fn bad_request(description: impl Into<String>) -> Self {
+        Self::new(400, description)
+    }
+
+    pub fn denied(reason: &str) -> Self {
+        Self::new(403, format!("Access was denied to this resource. {reason}"))
+    }
+
+    pub fn not_found(description: impl Into<String>) -> Self {
+        Self::new(404, description)
+    }
+
+    pub fn method_not_allowed(description: impl Into<String>, allowed: impl Into<String>) -> Self {
+        Self::new(405, description).with_header("allow", allowed)
+    }
+
+    pub fn past_limit(what: &str, setting: &str, limit: impl Display) -> Self {
+        Self::new(413, format!("{what}: the setting {setting} allows {limit}."))
+    }
+
+    /// The detail goes to the log, and not to the caller.
+    pub fn internal(detail: impl Display) -> Self {
+        eprintln!("error: {detail}");
+        Self::new(500, "The request failed inside the gateway. Its log has the cause.")
+    }
+
+    pub fn with_header(self, name: &'static str, value: impl Into<String>) -> Self {
+        Self { header: Some((name, value.into())), ..self }
+    }
+
+    pub fn unless_stale(self) -> Self {
+        Self { may_be_stale: true, ..self }
+    }
+}

@@ -1,0 +1,76 @@
+//! Moves rows from the database through the `formats` component.
+
+use rowgate_config::Settings;
+use rowgate_rows::{BATCH_BYTES, BatchBuilder, Value};
+use rowgate_shapes::Document;
+
+use crate::component::formats::Writer;
+use crate::problem::Problem;
+use crate::run::{Feed, too_many_rows};
+
+pub struct DocumentStream {
+    writer: Writer,
+    feed: Feed,
+    is_hungry: bool,
+    max_embedded_rows: u32,
+    max_transposed_bytes: u32,
+}
+
+impl DocumentStream {
+    pub fn new(document: &Document, feed: Feed, settings: &Settings) -> Self {
+        let Settings { max_embedded_rows, max_transposed_bytes, .. } = *settings;
+        Self { writer: Writer::new(document), feed, is_hungry: true, max_embedded_rows, max_transposed_bytes }
+    }
+
+    /// The next piece, and whether it is the last.
+    pub async fn next(&mut self) -> Result<(Vec<u8>, bool), Problem> {
+        let mut bytes = Vec::new();
+        while bytes.len() < BATCH_BYTES / 2 {
+            if self.is_hungry && !self.feed_writer().await? {
+                return Ok((joined(bytes, self.writer.finish()), true));
+            }
+            let piece = self.writer.write().map_err(Problem::internal)?;
+            if piece.held > u64::from(self.max_transposed_bytes) {
+                let what = "The result is too large to transpose; set a limit";
+                return Err(Problem::past_limit(what, "max_transposed_bytes", self.max_transposed_bytes));
+            }
+            self.is_hungry = piece.hungry;
+            bytes = joined(bytes, piece.bytes);
+        }
+        Ok((bytes, false))
+    }
+
+    /// Tells whether there was anything left to feed it.
+    async fn feed_writer(&mut self) -> Result<bool, Problem> {
+        let Some(batches) = self.feed.next().await? else { return Ok(false) };
+        // Rows fetched once can be written many times, under each of their parents.
+        if self.writer.feed(&batches).map_err(Problem::internal)? > u64::from(self.max_embedded_rows) {
+            return Err(too_many_rows(self.max_embedded_rows));
+        }
+        Ok(true)
+    }
+}
+
+/// For the few rows that the gateway makes itself.
+pub fn whole_document(document: &Document, rows: &[Vec<Value>]) -> Result<Vec<u8>, Problem> {
+    let mut batch = BatchBuilder::new(document.shapes[0].columns.len());
+    rows.iter().for_each(|row| batch.push_row(row));
+    let writer = Writer::new(document);
+    writer.feed(&[batch.finish()]).map_err(Problem::internal)?;
+    let mut bytes = Vec::new();
+    loop {
+        let piece = writer.write().map_err(Problem::internal)?;
+        bytes = joined(bytes, piece.bytes);
+        if piece.hungry {
+            return Ok(joined(bytes, writer.finish()));
+        }
+    }
+}
+
+fn joined(mut first: Vec<u8>, second: Vec<u8>) -> Vec<u8> {
+    if first.is_empty() {
+        return second;
+    }
+    first.extend(second);
+    first
+}

@@ -1,0 +1,41 @@
+//! A problem as a response.
+
+use percent_encoding::{CONTROLS, utf8_percent_encode};
+use rowgate_config::Settings;
+use rowgate_rows::Value;
+use rowgate_shapes::{Arrangement, Column, Document, Kind, Shape, Style};
+
+use super::{Reply, whole_document};
+use crate::parse::error_format;
+use crate::problem::Problem;
+use crate::request::Head;
+
+/// Proxies refuse responses with much longer headers.
+const MAX_WARNING_BYTES: usize = 2000;
+
+pub fn problem(problem: &Problem, head: &Head, settings: &Settings) -> Reply {
+    let format = error_format(head, settings);
+    let columns = vec![Column::new("http_code", Kind::Integer), Column::new("description", Kind::Text)];
+    let document = Document {
+        format,
+        shapes: vec![Shape::plain("error", columns)],
+        arrangement: Arrangement::One,
+        bare: false,
+        style: Style::default(),
+        schema_url: None,
+    };
+    let row = vec![Value::Integer(problem.status.into()), Value::text(&*problem.description)];
+    let body = whole_document(&document, &[row]).unwrap_or_default();
+
+    let reply = Reply::whole(problem.status, format.content_type(), body)
+        .with("warning", warning(&problem.description));
+    problem.header.iter().fold(reply, |reply, (name, value)| reply.with(name, value))
+}
+
+/// One line of ASCII.
+fn warning(description: &str) -> String {
+    let line = description.replace(char::is_control, " ");
+    let mut warning = utf8_percent_encode(line.trim(), CONTROLS).to_string();
+    warning.truncate(MAX_WARNING_BYTES);
+    warning
+}

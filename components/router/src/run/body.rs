@@ -1,0 +1,107 @@
+//! Reads a request's body as records, a part at a time.
+
+use rowgate_shapes::{Format, Records, Shape};
+
+use crate::component::formats::{Expectation, Hints, Purpose, Reader, Unreadable};
+use crate::component::schema::{self, Change, Checked};
+use crate::parse::{Call, body_charset};
+use crate::problem::Problem;
+use crate::request::Upload;
+
+pub struct BodyReader<'a> {
+    upload: &'a mut Upload,
+    call: &'a Call<'a>,
+    reader: Reader,
+    format: Format,
+    received: u64,
+    is_done: bool,
+}
+
+impl<'a> BodyReader<'a> {
+    pub fn new(
+        upload: &'a mut Upload,
+        call: &'a Call,
+        format: Format,
+        purpose: Purpose,
+        shape: &Shape,
+    ) -> Result<Self, Problem> {
+        let announced = call.head.header("content-length").and_then(|length| length.parse().ok());
+        refuse_past_limit(call, announced.unwrap_or(0))?;
+        let hints = call.modifiers.hints.clone();
+        let reader = Reader::new(&Expectation {
+            format,
+            style: call.modifiers.style.clone(),
+            table: shape.name.clone(),
+            columns: shape.columns.clone(),
+            purpose,
+            hints: Hints { charset: hints.charset.or_else(|| body_charset(call.head)), ..hints },
+            max_record_bytes: call.settings.max_record_bytes,
+        });
+        let body = Self { upload, call, reader, format, received: 0, is_done: false };
+        // In CSV an empty line can be a NULL.
+        if body.upload.is_blank()
+            && !(format == Format::Csv && purpose == Purpose::BareValue && announced > Some(0))
+        {
+            return Err(body.unreadable("The body is empty."));
+        }
+        Ok(body)
+    }
+
+    /// The next groups of records; none once the body has ended.
+    pub async fn next(&mut self) -> Result<Vec<Records>, Problem> {
+        while !self.is_done {
+            let chunk = self.upload.next().await?;
+            self.is_done = chunk.last;
+            self.received += chunk.bytes.len() as u64;
+            refuse_past_limit(self.call, self.received)?;
+            let groups = self.reader.read(&chunk.bytes, chunk.last).map_err(|fault| match fault {
+                Unreadable::Malformed(reason) => self.unreadable(&reason),
+                Unreadable::RecordTooLarge => Problem::past_limit(
+                    "A record is too large",
+                    "max_record_bytes",
+                    self.call.settings.max_record_bytes,
+                ),
+            })?;
+            if !groups.is_empty() {
+                return Ok(groups);
+            }
+        }
+        Ok(Vec::new())
+    }
+
+    /// The body's one record, as a group of its own.
+    pub async fn only_record(&mut self) -> Result<Records, Problem> {
+        let mut only = None;
+        while !self.is_done {
+            for group in self.next().await? {
+                match crate::connector::open(&group.rows)?.len() {
+                    0 => {}
+                    1 if only.is_none() => only = Some(group),
+                    _ => return Err(self.unreadable("Expected one record, but there are several.")),
+                }
+            }
+        }
+        only.ok_or_else(|| self.unreadable("Expected one record, but there is none."))
+    }
+
+    pub fn check(&self, shape: &Shape, change: Change, groups: &[Records]) -> Result<Vec<Checked>, Problem> {
+        schema::check(shape, change, groups).map_err(|faults| self.unreadable(&faults.join(" ")))
+    }
+
+    pub fn unreadable(&self, reason: &str) -> Problem {
+        let language = if self.format == Format::Ndjson { Format::Json } else { self.format };
+        Problem::bad_request(format!(
+            "Could not parse {}: {reason}",
+            language.extension().to_ascii_uppercase()
+        ))
+    }
+}
+
+fn refuse_past_limit(call: &Call, bytes: u64) -> Result<(), Problem> {
+    let limit = call.settings.max_body_bytes;
+    if bytes > limit {
+        Err(Problem::past_limit("The body is too large", "max_body_bytes", limit))
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,85 @@
+//! Puts a broken constraint in words, using the catalog's names and none of the database's SQL.
+
+use rowgate_catalog::{Cardinality, Table};
+use rowgate_sql::Violation;
+
+use crate::component::database::{Cause, Failure};
+use crate::connector::{Connector, problem};
+use crate::problem::Problem;
+
+#[derive(Clone, Copy)]
+pub enum Attempt<'a> {
+    Insert(&'a Table),
+    Update(&'a Table),
+    Delete(&'a Table),
+    Query,
+}
+
+/// `place` begins the description, and says which record it is about.
+pub fn explain(failure: Failure, connector: &Connector, attempt: Attempt, place: &str) -> Problem {
+    if failure.cause != Cause::Constraint {
+        return problem(failure);
+    }
+    let table = match attempt {
+        Attempt::Insert(table) | Attempt::Update(table) | Attempt::Delete(table) => Some(table),
+        Attempt::Query => None,
+    };
+    let reason = match connector.dialect.violation(&failure.text) {
+        Violation::Unique(text) => {
+            format!("Another row has the same unique value{}.", mentioned(table, text))
+        }
+        Violation::NotNull(text) => format!("A value is required{}.", mentioned(table, text)),
+        Violation::Check(name) if name.chars().all(is_in_name) => format!("The check '{name}' fails."),
+        Violation::Check(rule) => format!("A check fails{}.", mentioned(table, rule)),
+        Violation::ForeignKey => foreign_key(attempt),
+        Violation::Raised(message) => format!("The database refuses the change: {message}"),
+    };
+    Problem::new(409, format!("{place}{reason}"))
+}
+
+/// SQLite does not say which foreign key failed, so all that could have are named.
+fn foreign_key(attempt: Attempt) -> String {
+    let missing = |table: &Table| {
+        let upward =
+            table.relations.iter().filter(|relation| relation.join.cardinality == Cardinality::ToOne);
+        let columns =
+            upward.flat_map(|relation| &relation.join.columns).map(|&column| &*table.columns[column].name);
+        listed(" in ", " or ", columns)
+    };
+    match attempt {
+        Attempt::Insert(table) => format!("A foreign key{} refers to no row.", missing(table)),
+        Attempt::Update(table) => {
+            format!(
+                "A foreign key{} refers to no row, or other rows refer to a value being changed.",
+                missing(table)
+            )
+        }
+        Attempt::Delete(table) => {
+            let downward =
+                table.relations.iter().filter(|relation| relation.join.cardinality == Cardinality::ToMany);
+            let relations = listed(" of ", " or ", downward.map(|relation| &*relation.name));
+            format!("Rows{relations} still refer to it by a foreign key.")
+        }
+        Attempt::Query => "The change would break a foreign key.".into(),
+    }
+}
+
+/// The table's columns that the text names as whole words.
+fn mentioned(table: Option<&Table>, text: &str) -> String {
+    let is_named = |name: &&str| {
+        text.match_indices(name).any(|(start, _)| {
+            let after = &text[start + name.len()..];
+            !text[..start].ends_with(is_in_name) && !after.starts_with(is_in_name) && !after.starts_with('.')
+        })
+    };
+    listed(" for ", " and ", table.into_iter().flat_map(Table::column_names).filter(is_named))
+}
+
+fn listed<'a>(lead: &str, conjunction: &str, names: impl Iterator<Item = &'a str>) -> String {
+    let quoted: Vec<String> = names.map(|name| format!("'{name}'")).collect();
+    if quoted.is_empty() { String::new() } else { format!("{lead}{}", quoted.join(conjunction)) }
+}
+
+fn is_in_name(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
+}

@@ -1,0 +1,88 @@
+//! Fetches what `depth` embeds: for a window of rows at a time, one query a relation.
+
+use std::collections::HashSet;
+
+use rowgate_config::Settings;
+use rowgate_rows::{BatchBuilder, Value, pack_row};
+
+use crate::connector::{Batches, Connector, Expect, open};
+use crate::plan::Level;
+use crate::problem::Problem;
+
+/// Most results fit one window. Their query has then ended before the next begins, and a refusal
+/// comes before any of the response is sent.
+const WINDOW_ROWS: usize = 5000;
+const WINDOW_BYTES: usize = 8 * 1024 * 1024;
+
+pub struct Embedder {
+    connector: Connector,
+    levels: Vec<Level>,
+    max_rows: u32,
+}
+
+pub fn too_many_rows(limit: u32) -> Problem {
+    Problem::past_limit("Too many rows to embed; lower the depth or set a limit", "max_embedded_rows", limit)
+}
+
+impl Embedder {
+    pub fn new(connector: Connector, levels: Vec<Level>, settings: &Settings) -> Self {
+        Self { connector, levels, max_rows: settings.max_embedded_rows }
+    }
+
+    pub async fn next_window(&self, roots: &mut Batches) -> Result<Option<Vec<Vec<u8>>>, Problem> {
+        let Some(first) = roots.next().await? else { return Ok(None) };
+        let mut window = BatchBuilder::new(open(&first)?.width());
+        window.append(open(&first)?);
+        while window.len() < WINDOW_ROWS && window.byte_len() < WINDOW_BYTES {
+            let Some(batch) = roots.next().await? else { break };
+            window.append(open(&batch)?);
+        }
+
+        let mut batches = vec![window.finish()];
+        let mut allowance = self.max_rows as usize;
+        for level in &self.levels {
+            let children = self.children(level, &batches[level.parent], allowance).await?;
+            allowance -= children.len();
+            batches.push(children.finish());
+        }
+        Ok(Some(batches))
+    }
+
+    async fn children(
+        &self,
+        level: &Level,
+        parents: &[u8],
+        allowance: usize,
+    ) -> Result<BatchBuilder, Problem> {
+        let (dialect, tie_width) = (self.connector.dialect, level.join.columns.len());
+        let width = level.table.columns.len() + tie_width;
+        let mut children = BatchBuilder::new(width);
+        // A statement pads its keys to as much as twice their number.
+        for keys in
+            distinct_keys(parents, &level.join.columns)?.chunks(dialect.max_parameters() / (2 * tie_width))
+        {
+            let statement = rowgate_sql::related(dialect, &level.table, &level.join.target_columns, keys);
+            let mut rows = self.connector.read(statement, Expect::Long { width }).await?;
+            while let Some(batch) = rows.next().await? {
+                children.append(open(&batch)?);
+                if children.len() > allowance {
+                    return Err(too_many_rows(self.max_rows));
+                }
+            }
+        }
+        Ok(children)
+    }
+}
+
+fn distinct_keys<'a>(parents: &'a [u8], columns: &[usize]) -> Result<Vec<Vec<Value<'a>>>, Problem> {
+    let mut seen = HashSet::new();
+    let mut keys = Vec::new();
+    let mut rows = open(parents)?.rows();
+    while let Some(row) = rows.next_row().map_err(Problem::internal)? {
+        let key: Vec<Value> = columns.iter().map(|&column| row[column].clone()).collect();
+        if !key.iter().any(Value::is_null) && seen.insert(pack_row(&key)) {
+            keys.push(key);
+        }
+    }
+    Ok(keys)
+}

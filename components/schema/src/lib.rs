@@ -1,0 +1,6 @@
+//! Describes records, and checks bodies against that description.
+
+mod check;
+mod component;
+mod describe;
+mod openapi;

@@ -1,0 +1,46 @@
+//! Turns `wasi:http` requests into calls of the gateway.
+
+mod download;
+mod upload;
+
+use spin_sdk::http::{IntoResponse, Request, Response};
+
+use self::bindings::rowgate::gateway::gateway;
+
+mod bindings {
+    use spin_sdk::wit_bindgen;
+
+    wit_bindgen::generate!({
+        path: "../../wit",
+        world: "spin-http-component",
+        runtime_path: "::spin_sdk::wit_bindgen::rt",
+    });
+}
+
+#[spin_sdk::http_service]
+async fn handle(request: Request) -> impl IntoResponse {
+    let (head, incoming) = request.into_parts();
+    let (body, rest) = if head.method.is_safe() { (Vec::new(), None) } else { upload::begin(incoming).await };
+    let headers = head
+        .headers
+        .iter()
+        .map(|(name, value)| (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into()));
+    let reply = gateway::handle(gateway::Request {
+        method: head.method.to_string(),
+        target: head.uri.path_and_query().map(ToString::to_string).unwrap_or_default(),
+        authority: head.uri.authority().map(ToString::to_string).unwrap_or_default(),
+        headers: headers.collect(),
+        body,
+        rest,
+    })
+    .await;
+
+    let mut response = Response::builder().status(reply.status);
+    for (name, value) in reply.headers {
+        response = response.header(name, value);
+    }
+    if reply.rest.is_none() && reply.status != 204 {
+        response = response.header("content-length", reply.body.len());
+    }
+    response.body(download::body(reply.body, reply.rest))
+}

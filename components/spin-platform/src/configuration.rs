@@ -1,0 +1,58 @@
+//! Where the configuration comes from under Spin: a variable, a mounted file, or nowhere.
+
+use rowgate_config::{Access, Database, Definitions, Surroundings};
+
+use crate::sqlite;
+
+const VARIABLE: &str = "config";
+const MOUNTED_FILE: &str = "/rowgate.yaml";
+const DEFAULT_LABEL: &str = "default";
+
+const DEMO: &[u8] = include_bytes!("../../../demo/rowgate.yaml");
+/// As `demo/shop.sql` sets it.
+const DEMO_APPLICATION_ID: i64 = i32::from_be_bytes(*b"Rowg") as i64;
+
+pub async fn definitions() -> Result<Definitions, String> {
+    let variable = spin_sdk::variables::get(VARIABLE)
+        .await
+        .map_err(|error| format!("the variable '{VARIABLE}': {error}"))?;
+    if !variable.trim().is_empty() {
+        return read(variable.as_bytes(), VARIABLE, &Spin { only_label: None });
+    }
+    if let Ok(file) = std::fs::read(MOUNTED_FILE) {
+        return read(&file, MOUNTED_FILE, &Spin { only_label: None });
+    }
+    if sqlite::application_id(DEFAULT_LABEL).await.map_err(|failure| failure.text)?
+        == Some(DEMO_APPLICATION_ID)
+    {
+        return read(DEMO, "the demo", &Spin { only_label: Some(DEFAULT_LABEL) });
+    }
+    let mut definitions = Definitions::default();
+    definitions.publish(DEFAULT_LABEL, Database::sqlite(DEFAULT_LABEL), Access { read_only: true });
+    Ok(definitions)
+}
+
+/// Warnings are not printed: Spin starts instances all the time, and each would repeat them.
+fn read(document: &[u8], origin: &str, spin: &Spin) -> Result<Definitions, String> {
+    match rowgate_config::read(document, Definitions::default(), spin) {
+        Ok(reading) => Ok(reading.definitions),
+        Err(mistakes) => {
+            Err(mistakes.iter().map(|mistake| format!("{origin}:{mistake}")).collect::<Vec<_>>().join("\n"))
+        }
+    }
+}
+
+struct Spin {
+    /// The demo's configuration names a file, for our own host.
+    only_label: Option<&'static str>,
+}
+
+impl Surroundings for Spin {
+    fn variable(&self, name: &str) -> Option<String> {
+        std::env::var(name).ok()
+    }
+
+    fn locate(&self, connection: &str) -> Result<String, String> {
+        Ok(self.only_label.unwrap_or(connection).to_owned())
+    }
+}

@@ -1,0 +1,5 @@
+//! The gateway's database and store, on Spin's interfaces.
+
+mod component;
+mod configuration;
+mod sqlite;

@@ -1,0 +1,77 @@
+//! The sections of the document.
+
+use saphyr::MarkedYaml;
+
+use crate::reader::{Entry, Reader};
+use crate::{Access, Database, Definitions, Engine, PUBLIC, queries};
+
+pub fn read<'a>(reader: &mut Reader, root: &'a MarkedYaml<'a>, definitions: &mut Definitions) {
+    let sections = reader.fields(&Entry::root(root), &["settings", "databases", "users", "queries"]);
+    let section = |name: &str| sections.iter().find(|section| section.key == name);
+
+    if let Some(settings) = section("settings") {
+        definitions.settings.read(reader, settings);
+    }
+
+    // A database with a mistake in it still counts as named, so that one mistake is told once.
+    let mut database_ids: Vec<String> = definitions.databases.keys().cloned().collect();
+    for entry in section("databases").map(|databases| reader.entries(databases)).unwrap_or_default() {
+        if database_ids.contains(&entry.key) {
+            reader.complain(entry.line, format!("The database id '{}' is used twice.", entry.key));
+        }
+        definitions.databases.extend(database(reader, &entry).map(|database| (entry.key.clone(), database)));
+        database_ids.push(entry.key);
+    }
+
+    for entry in section("users").map(|users| reader.entries(users)).unwrap_or_default() {
+        if entry.key != PUBLIC {
+            reader.complain(
+                entry.line,
+                format!("'{}' could never log in: the only user is '{PUBLIC}'.", entry.key),
+            );
+            continue;
+        }
+        let grants = grants(reader, &entry, &database_ids);
+        definitions.users.entry(entry.key).or_default().databases.extend(grants);
+    }
+
+    for entry in section("queries").map(|queries| reader.entries(queries)).unwrap_or_default() {
+        let query = queries::read(reader, &entry, &database_ids, definitions);
+        definitions.queries.extend(query.map(|query| (entry.key, query)));
+    }
+}
+
+fn database(reader: &mut Reader, entry: &Entry) -> Option<Database> {
+    if entry.key.is_empty() {
+        return reader.refuse(entry, "A database id cannot be empty.".into());
+    }
+    let fields = reader.fields(entry, &["db_type", "connection", "desc"]);
+    let description = fields.iter().find(|field| field.key == "desc").and_then(|field| reader.text(field));
+    let db_type = reader.require(entry, &fields, "db_type");
+    let connection = reader.require(entry, &fields, "connection");
+
+    let engine = reader.choice(db_type?, &Engine::ALL, Engine::name)?;
+    let location = location(reader, connection?)?;
+    Some(Database { engine, location, description: description.unwrap_or_default() })
+}
+
+fn location(reader: &mut Reader, connection: &Entry) -> Option<String> {
+    let written = reader.text(connection)?;
+    if written.is_empty() {
+        return reader.refuse(connection, "'connection' is empty.".into());
+    }
+    reader.host.locate(&written).map_or_else(|reason| reader.refuse(connection, reason), Some)
+}
+
+fn grants(reader: &mut Reader, user: &Entry, database_ids: &[String]) -> Vec<(String, Access)> {
+    let mut grants = Vec::new();
+    for databases in reader.fields(user, &["databases"]) {
+        for grant in reader.entries(&databases) {
+            reader.check_reference(grant.line, "database", &grant.key, database_ids);
+            let read_only =
+                reader.fields(&grant, &["read_only"]).first().and_then(|field| reader.flag(field));
+            grants.push((grant.key, Access { read_only: read_only.unwrap_or(false) }));
+        }
+    }
+    grants
+}

@@ -1,0 +1,102 @@
+//! Dates, times and date-times in ISO 8601.
+
+use jiff::civil::{Date, Time};
+use rowgate_shapes::Kind;
+
+const MIDNIGHT: &str = "00:00:00";
+
+/// A date, a time or both, checked, and kept as the pieces of its text so that no digit changes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Moment<'a> {
+    /// `2024-03-09`, or empty.
+    pub date: &'a str,
+    /// `14:30` or `14:30:05`, or empty.
+    pub clock: &'a str,
+    /// The digits after the point, if any.
+    pub fraction: &'a str,
+    /// `Z` or an offset, if any.
+    pub zone: &'a str,
+}
+
+impl<'a> Moment<'a> {
+    /// A time for `Kind::Time`; otherwise a date, with perhaps a time after a `T` or a space.
+    pub fn parse(kind: Kind, text: &'a str) -> Option<Self> {
+        if kind == Kind::Time {
+            return Self::with_time("", text);
+        }
+        let (date, rest) = text.split_at_checked(10)?;
+        if !fits(date, "0000-00-00") {
+            return None;
+        }
+        Date::new(date[..4].parse().ok()?, date[5..7].parse().ok()?, date[8..].parse().ok()?).ok()?;
+        if rest.is_empty() {
+            return Some(Self { date, clock: "", fraction: "", zone: "" });
+        }
+        Self::with_time(date, rest.strip_prefix(['T', ' '])?)
+    }
+
+    fn with_time(date: &'a str, text: &'a str) -> Option<Self> {
+        let (time, zone) = text.split_at(text.find(['Z', '+', '-']).unwrap_or(text.len()));
+        let (clock, fraction) = time.split_once('.').unwrap_or((time, ""));
+        let well_formed = match time.len() - clock.len() {
+            0 => fits(clock, "00:00:00") || fits(clock, "00:00"),
+            2..=10 => fits(clock, "00:00:00") && fraction.bytes().all(|byte| byte.is_ascii_digit()),
+            _ => false,
+        };
+        if !well_formed || !is_zone(zone) {
+            return None;
+        }
+        let second = clock.get(6..).unwrap_or("0");
+        Time::new(clock[..2].parse().ok()?, clock[3..5].parse().ok()?, second.parse().ok()?, 0).ok()?;
+        Some(Self { date, clock, fraction, zone })
+    }
+
+    /// The clock with its seconds: midnight if there is none.
+    pub fn full_clock(&self) -> String {
+        format!("{}{}", self.clock, &MIDNIGHT[self.clock.len()..])
+    }
+
+    pub fn significant_fraction(&self) -> &'a str {
+        self.fraction.trim_end_matches('0')
+    }
+
+    /// Whether its date says it all.
+    pub fn is_just_a_day(&self) -> bool {
+        MIDNIGHT.starts_with(self.clock) && self.significant_fraction().is_empty() && self.zone.is_empty()
+    }
+
+    /// Written in full for a column of this kind, with `separator` between date and time.
+    pub fn written(&self, kind: Kind, separator: char) -> String {
+        let mut text = String::with_capacity(32);
+        text.push_str(self.date);
+        if kind == Kind::Date && self.is_just_a_day() {
+            return text;
+        }
+        if !self.date.is_empty() {
+            text.push(separator);
+        }
+        text.push_str(self.clock);
+        text.push_str(&MIDNIGHT[self.clock.len()..]);
+        if !self.fraction.is_empty() {
+            text.push('.');
+            text.push_str(self.fraction);
+        }
+        text.push_str(self.zone);
+        text
+    }
+}
+
+fn is_zone(zone: &str) -> bool {
+    let Some(offset) = zone.strip_prefix(['+', '-']) else {
+        return zone.is_empty() || zone == "Z";
+    };
+    let well_formed = ["00:00", "0000", "00"].iter().any(|pattern| fits(offset, pattern));
+    well_formed && &offset[..2] < "24" && &offset[offset.len() - 2..] < "60"
+}
+
+/// Whether the text matches a pattern in which `0` stands for any digit.
+fn fits(text: &str, pattern: &str) -> bool {
+    let matches =
+        |(byte, wanted): (u8, u8)| if wanted == b'0' { byte.is_ascii_digit() } else { byte == wanted };
+    text.len() == pattern.len() && text.bytes().zip(pattern.bytes()).all(matches)
+}

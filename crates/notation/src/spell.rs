@@ -1,0 +1,64 @@
+//! From a stored value to what a response shows.
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use rowgate_rows::Value;
+use rowgate_shapes::Kind;
+use serde_json::value::RawValue;
+
+use crate::Moment;
+
+/// A stored value as its column's kind reads it. One that defies the kind stays as it is.
+#[inline]
+pub fn present<'a>(kind: Kind, stored: &'a Value) -> Value<'a> {
+    match (kind, stored) {
+        (Kind::Boolean, Value::Integer(number @ (0 | 1))) => Value::Boolean(*number == 1),
+        (Kind::Text, Value::Integer(_) | Value::Real(_)) => Value::text(spelled(stored)),
+        // A decimal has no exponent, and between these bounds `spell` writes none.
+        (Kind::Decimal, Value::Real(number))
+            if number.is_normal() && !(1e-5..1e16).contains(&number.abs()) =>
+        {
+            Value::Decimal(number.to_string().into())
+        }
+        (Kind::Date | Kind::Time | Kind::DateTime, Value::Text(text)) => match Moment::parse(kind, text) {
+            Some(moment) => Value::text(moment.written(kind, 'T')),
+            None => stored.borrowed(),
+        },
+        (Kind::Json, Value::Text(text)) => match serde_json::from_str::<&RawValue>(text) {
+            Ok(json) => Value::Json(json.get().into()),
+            Err(_) => stored.borrowed(),
+        },
+        _ => stored.borrowed(),
+    }
+}
+
+/// Appends the text of a value. NULL has none: each format has its own way to say it.
+#[inline]
+pub fn spell(value: &Value, out: &mut String) {
+    match value {
+        Value::Null => {}
+        Value::Boolean(truth) => out.push_str(if *truth { "true" } else { "false" }),
+        Value::Integer(number) => out.push_str(itoa::Buffer::new().format(*number)),
+        Value::Real(number) if number.is_nan() => out.push_str("NaN"),
+        Value::Real(f64::INFINITY) => out.push_str("Infinity"),
+        Value::Real(f64::NEG_INFINITY) => out.push_str("-Infinity"),
+        Value::Real(number) => out.push_str(ryu::Buffer::new().format_finite(*number)),
+        Value::Decimal(text) | Value::Text(text) | Value::Json(text) => out.push_str(text),
+        Value::Blob(bytes) => BASE64_STANDARD.encode_string(bytes, out),
+    }
+}
+
+pub fn spelled(value: &Value) -> String {
+    let mut text = String::new();
+    spell(value, &mut text);
+    text
+}
+
+/// A caller's text in quotes for an error message, cut if it is long.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 80;
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("'{}...'", &text[..end]),
+        None => format!("'{text}'"),
+    }
+}

@@ -1,0 +1,59 @@
+//! Reads a declared type, which in SQLite may be any words at all.
+
+use rowgate_shapes::Kind;
+
+pub fn kind_of(declared: &str) -> Kind {
+    let upper = declared.to_ascii_uppercase();
+    let name = upper.split('(').next().unwrap_or_default().trim();
+    let has = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
+    match name {
+        // `NUM` is what CREATE TABLE AS makes of dates too; UUIDs are kept as text or as bytes.
+        "" | "ANY" | "NUM" | "UUID" | "GUID" | "UNIQUEIDENTIFIER" => Kind::Any,
+        "BOOL" | "BOOLEAN" | "BIT" => Kind::Boolean,
+        "DATE" => Kind::Date,
+        "JSON" | "JSONB" => Kind::Json,
+        _ if has(&["DATETIME", "TIMESTAMP"]) => Kind::DateTime,
+        _ if name.split(' ').next() == Some("TIME") => Kind::Time,
+        _ if has(&["POINT", "INTERVAL"]) => Kind::Text,
+        _ if has(&["INT", "SERIAL"]) => Kind::Integer,
+        _ if has(&["CHAR", "CLOB", "TEXT"]) => Kind::Text,
+        _ if has(&["BLOB", "BINARY", "BYTEA", "IMAGE"]) => Kind::Binary,
+        _ if has(&["REAL", "FLOA", "DOUB"]) => Kind::Real,
+        _ if has(&["NUMERIC", "DECIMAL", "NUMBER", "MONEY", "CURRENCY"]) => Kind::Decimal,
+        _ => Kind::Text,
+    }
+}
+
+/// The 40 of `VARCHAR(40)`.
+pub fn max_length_of(declared: &str) -> Option<u32> {
+    let (name, size) = declared.split_once('(')?;
+    let length = size.split_once(')')?.0.trim().parse().ok()?;
+    (name.to_ascii_uppercase().contains("CHAR") && length > 0).then_some(length)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn types_from_other_databases_are_understood() {
+        for (declared, kind) in [
+            ("unsigned big int", Kind::Integer),
+            ("NVARCHAR (40)", Kind::Text),
+            ("NUMERIC(10,2)", Kind::Decimal),
+            ("timestamp with time zone", Kind::DateTime),
+            ("time(6)", Kind::Time),
+            ("POINT", Kind::Text),
+            ("", Kind::Any),
+        ] {
+            assert_eq!(kind_of(declared), kind, "{declared}");
+        }
+    }
+
+    #[test]
+    fn only_character_types_have_a_length() {
+        assert_eq!(max_length_of("nvarchar( 40 )"), Some(40));
+        assert_eq!(max_length_of("VARCHAR(MAX)"), None);
+        assert_eq!(max_length_of("INT(11)"), None);
+    }
+}

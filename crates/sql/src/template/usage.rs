@@ -1,0 +1,110 @@
+//! How a parameter is used. A value from a URL has no type, and SQLite needs one to compare it.
+
+use super::tokens::Token;
+
+const COMPARISONS: [&str; 8] = ["=", "==", "<>", "!=", "<", "<=", ">", ">="];
+const TEXT_FUNCTIONS: [&str; 16] = [
+    "strftime",
+    "date",
+    "time",
+    "datetime",
+    "substr",
+    "substring",
+    "lower",
+    "upper",
+    "trim",
+    "ltrim",
+    "rtrim",
+    "replace",
+    "printf",
+    "format",
+    "hex",
+    "concat",
+];
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Usage {
+    /// Stored, computed with, or handed to a function.
+    Plain,
+    /// One of the values after `IN`.
+    Listed,
+    ComparedWithText,
+    /// With what may be a table's column of this name.
+    ComparedWithColumn(String),
+    Compared,
+}
+
+pub fn usage(tokens: &[Token], position: usize) -> Usage {
+    let (before, after) = (&tokens[..position], &tokens[position + 1..]);
+    if is_listed(before, after) {
+        return Usage::Listed;
+    }
+    let is_assigned = clause(before).is_some_and(|keyword| keyword.is(&["SET"]));
+    let operand = match (before, after) {
+        _ if is_assigned => return Usage::Plain,
+        ([left @ .., operator], _) if operator.is(&COMPARISONS) || operator.is(&["BETWEEN", "IS"]) => {
+            last_operand(left)
+        }
+        ([left @ .., between, _, and], _) if between.is(&["BETWEEN"]) && and.is(&["AND"]) => {
+            last_operand(left)
+        }
+        (_, [operator, right @ ..]) if operator.is(&COMPARISONS) => first_operand(right),
+        (_, [operator, ..]) if operator.is(&["BETWEEN", "IN"]) => None,
+        ([.., when], _) if when.is(&["WHEN"]) => None,
+        _ => return Usage::Plain,
+    };
+    let is_alias =
+        |name: &str| tokens.windows(2).any(|pair| pair[0].is(&["AS"]) && pair[1].as_name() == Some(name));
+    match operand {
+        Some(Operand::Call(function)) if function.is(&TEXT_FUNCTIONS) => Usage::ComparedWithText,
+        Some(Operand::Name(name)) if !is_alias(name) => Usage::ComparedWithColumn(name.to_owned()),
+        _ => Usage::Compared,
+    }
+}
+
+enum Operand<'a> {
+    Name(&'a str),
+    Call(&'a Token<'a>),
+}
+
+fn last_operand<'a>(tokens: &'a [Token<'a>]) -> Option<Operand<'a>> {
+    match tokens.split_last()? {
+        (last, rest) if last.is(&["NOT"]) => last_operand(rest),
+        (last, rest) if last.is(&[")"]) => rest[..opening_bracket(rest)?].last().map(Operand::Call),
+        (last, _) => last.as_name().map(Operand::Name),
+    }
+}
+
+fn first_operand<'a>(tokens: &'a [Token<'a>]) -> Option<Operand<'a>> {
+    match tokens {
+        [_, dot, rest @ ..] if dot.is(&["."]) => first_operand(rest),
+        [function, bracket, ..] if bracket.is(&["("]) => Some(Operand::Call(function)),
+        _ => tokens.first()?.as_name().map(Operand::Name),
+    }
+}
+
+fn is_listed(before: &[Token], after: &[Token]) -> bool {
+    let stands_alone = before.last().is_some_and(|it| it.is(&["(", ","]))
+        && after.first().is_some_and(|it| it.is(&[")", ","]));
+    let Some(bracket) = opening_bracket(before).filter(|_| stands_alone) else { return false };
+    let is_subquery = before.get(bracket + 1).is_some_and(|first| first.is(&["SELECT", "WITH", "VALUES"]));
+    !is_subquery && before[..bracket].last().is_some_and(|keyword| keyword.is(&["IN"]))
+}
+
+/// The last keyword that tells an assignment's `=` from a comparison's.
+fn clause<'a>(before: &'a [Token<'a>]) -> Option<&'a Token<'a>> {
+    let mut depth = 0;
+    before.iter().rfind(|token| {
+        depth += i32::from(token.is(&[")", "END"])) - i32::from(token.is(&["(", "CASE"]));
+        depth < 0 || (depth == 0 && token.is(&["SET", "WHERE", "FROM", "RETURNING"]))
+    })
+}
+
+/// The position of the bracket that is still open at the end.
+fn opening_bracket(tokens: &[Token]) -> Option<usize> {
+    let mut depth = 0;
+    tokens.iter().rposition(|token| {
+        depth += i32::from(token.is(&[")"])) - i32::from(token.is(&["("]));
+        depth < 0
+    })
+}

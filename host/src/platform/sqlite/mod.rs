@@ -1,0 +1,58 @@
+//! SQLite files: a pool of connections that only read, and one that writes.
+
+mod failure;
+mod read;
+mod transaction;
+mod values;
+mod watch;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use rowgate_sql::sqlite::session::{self, LOCK_WAIT};
+use rusqlite::{Connection, OpenFlags};
+
+pub use self::read::Cursor;
+pub use self::transaction::Transaction;
+use crate::runtime::bindings::database::Cause;
+
+const CACHED_STATEMENTS: usize = 128;
+
+pub struct Database {
+    file: PathBuf,
+    idle_readers: parking_lot::Mutex<Vec<Connection>>,
+    /// Writers queue here in order, rather than poll SQLite's lock.
+    writer: Arc<tokio::sync::Mutex<Option<Connection>>>,
+}
+
+impl Database {
+    pub fn at(file: &str) -> Self {
+        Self { file: file.into(), idle_readers: Default::default(), writer: Default::default() }
+    }
+}
+
+/// Fails unless the file is a database. One that is locked just now is one.
+pub fn probe(file: &Path) -> Result<()> {
+    let counted = connect(file, session::READ_ONLY).and_then(|connection| {
+        connection.busy_timeout(Duration::ZERO)?;
+        connection.query_row(session::PROBE, [], |_| Ok(()))
+    });
+    match counted.map_err(failure::failure) {
+        Err(failure) if failure.cause != Cause::Locked => bail!(failure.text),
+        _ => Ok(()),
+    }
+}
+
+/// Never creates the file. Even a reader opens it for writing, to recover it after a crash.
+fn connect(file: &Path, setup: &str) -> rusqlite::Result<Connection> {
+    let connection = Connection::open_with_flags(
+        file,
+        OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
+    )?;
+    connection.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
+    connection.busy_timeout(LOCK_WAIT)?;
+    connection.execute_batch(setup)?;
+    Ok(connection)
+}

@@ -1,0 +1,15 @@
+//! The host's side of `wit/`.
+
+wasmtime::component::bindgen!({
+    path: "../wit",
+    world: "composed",
+    imports: { default: trappable },
+    require_store_data_send: true,
+    with: {
+        "rowgate:gateway/database.cursor": crate::platform::Cursor,
+        "rowgate:gateway/database.transaction": crate::platform::Transaction,
+    },
+});
+
+pub use self::exports::rowgate::gateway::gateway;
+pub use self::rowgate::gateway::{database, store};

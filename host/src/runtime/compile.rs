@@ -1,0 +1,82 @@
+//! Turns the embedded components into machine code, once for each build and machine.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+use anyhow::Result;
+use wasmtime::component::Component;
+use wasmtime::{Config, Engine};
+
+const GATEWAY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/gateway.wasm"));
+const EXTENSION: &str = "cwasm";
+
+/// Code from other builds is removed once it is this old.
+const KEPT_FOR: Duration = Duration::from_secs(7 * 24 * 60 * 60);
+
+/// Uses the user's cache directory, or `fallback` where that cannot be written.
+pub fn gateway(fallback: &Path) -> Result<Component> {
+    let engine = Engine::new(Config::new().wasm_component_model_async(true))?;
+    let folders = [dirs::cache_dir().map(|cache| cache.join("rowgate")), Some(fallback.join("cache"))];
+    let files: Vec<PathBuf> =
+        folders.iter().flatten().map(|folder| folder.join(file_name(&engine))).collect();
+    let cached = || files.iter().find_map(|file| load(&engine, file));
+    if let Some(component) = cached() {
+        return Ok(component);
+    }
+
+    let component = with_progress(|| Component::new(&engine, GATEWAY))?;
+    let code = component.serialize()?;
+    if !files.iter().any(|file| store(file, &code).is_ok()) {
+        eprintln!("warning: the compiled code could not be kept, so the next start will compile it again");
+    }
+    // Mapped from its file, only the code that runs takes up memory.
+    Ok(cached().unwrap_or(component))
+}
+
+fn file_name(engine: &Engine) -> String {
+    let mut hasher = DefaultHasher::new();
+    engine.precompile_compatibility_hash().hash(&mut hasher);
+    format!("gateway-{}-{:016x}.{EXTENSION}", env!("GATEWAY_HASH"), hasher.finish())
+}
+
+#[allow(unsafe_code, reason = "loading machine code cannot be checked")]
+fn load(engine: &Engine, file: &Path) -> Option<Component> {
+    // SAFETY: only `store` writes this file, whole and in the user's own folder, and never changes it.
+    unsafe { Component::deserialize_file(engine, file) }.ok()
+}
+
+fn store(file: &Path, code: &[u8]) -> Result<()> {
+    let folder = file.parent().unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    for entry in fs::read_dir(folder)?.flatten() {
+        let is_old = entry.metadata()?.modified()?.elapsed().is_ok_and(|age| age > KEPT_FOR);
+        if is_old && entry.path().extension().is_some_and(|extension| extension == EXTENSION) {
+            fs::remove_file(entry.path())?;
+        }
+    }
+    let mut draft = tempfile::NamedTempFile::new_in(folder)?;
+    draft.write_all(code)?;
+    draft.as_file().sync_all()?;
+    draft.persist(file)?;
+    Ok(())
+}
+
+fn with_progress<T>(work: impl FnOnce() -> T) -> T {
+    let started = Instant::now();
+    let (working, finished) = mpsc::channel::<()>();
+    eprint!("Compiling the components for this machine, which only the first start does ");
+    let dots = thread::spawn(move || {
+        while finished.recv_timeout(Duration::from_millis(500)) == Err(RecvTimeoutError::Timeout) {
+            eprint!(".");
+        }
+    });
+    let result = work();
+    drop(working);
+    let _ = dots.join();
+    eprintln!(" {:.1} s", started.elapsed().as_secs_f32());
+    result
+}

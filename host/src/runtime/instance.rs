@@ -1,0 +1,141 @@
+//! One instance of the composed components.
+
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll};
+
+use anyhow::{Result, anyhow};
+use tokio::sync::mpsc::Receiver;
+use wasmtime::component::{
+    Destination, ResourceAny, ResourceTable, StreamProducer, StreamReader, StreamResult,
+};
+use wasmtime::{ResourceLimiter, Store, StoreContextMut};
+use wasmtime_wasi::{WasiCtx, WasiCtxView, WasiView};
+
+use super::Chunk;
+use super::bindings::{Composed, ComposedPre, gateway};
+use crate::platform::Platform;
+
+const MIB: usize = 1024 * 1024;
+
+/// An instance traps rather than grow past this.
+const MAX_MEMORY_BYTES: usize = 2048 * MIB;
+
+/// WebAssembly memory never shrinks, so an instance that has grown past this is not kept.
+const REUSABLE_MEMORY_BYTES: usize = 32 * MIB;
+
+/// The gateway's request, with a channel where that has a stream.
+#[derive(Default)]
+pub struct Request {
+    pub method: String,
+    pub target: String,
+    pub authority: String,
+    pub headers: Vec<(String, String)>,
+    pub body: Vec<u8>,
+    pub rest: Option<Receiver<Chunk>>,
+}
+
+pub struct Instance {
+    store: Store<State>,
+    exports: Composed,
+}
+
+/// What the host keeps for one instance.
+pub struct State {
+    pub platform: Arc<Platform>,
+    pub resources: ResourceTable,
+    wasi: WasiCtx,
+    memory: MemoryUse,
+}
+
+impl Instance {
+    pub async fn new(linked: &ComposedPre<State>, platform: Arc<Platform>) -> Result<Self> {
+        // No files, no network and no environment: only clocks, randomness and the log.
+        let wasi = WasiCtx::builder().inherit_stderr().allow_tcp(false).allow_udp(false).build();
+        let state = State { platform, resources: ResourceTable::new(), wasi, memory: MemoryUse(0) };
+        let mut store = Store::new(linked.engine(), state);
+        store.limiter(|state| &mut state.memory);
+        store.set_hostcall_fuel(MAX_MEMORY_BYTES);
+        let exports = linked.instantiate_async(&mut store).await?;
+        Ok(Self { store, exports })
+    }
+
+    pub async fn handle(&mut self, request: Request) -> Result<gateway::Response> {
+        let Request { method, target, authority, headers, body, rest } = request;
+        let rest = rest.map(|chunks| StreamReader::new(&mut self.store, Upload(chunks))).transpose()?;
+        let request = gateway::Request { method, target, authority, headers, body, rest };
+        let gateway = self.exports.rowgate_gateway_gateway();
+        Ok(self.store.run_concurrent(async |store| gateway.call_handle(store, request).await).await??)
+    }
+
+    /// Drops the download after its last piece.
+    pub async fn next_piece(&mut self, download: ResourceAny) -> Result<Option<Vec<u8>>> {
+        let downloads = self.exports.rowgate_gateway_gateway().download();
+        let piece =
+            self.store.run_concurrent(async |store| downloads.call_next(store, download).await).await??;
+        let piece = piece.map_err(|reason| anyhow!(reason))?;
+        if piece.is_none() {
+            download.resource_drop_async(&mut self.store).await?;
+        }
+        Ok(piece)
+    }
+
+    pub fn is_reusable(&self) -> bool {
+        self.store.data().memory.0 <= REUSABLE_MEMORY_BYTES
+    }
+}
+
+impl WasiView for State {
+    fn ctx(&mut self) -> WasiCtxView<'_> {
+        WasiCtxView { ctx: &mut self.wasi, table: &mut self.resources }
+    }
+}
+
+/// Bytes, over all the components of an instance.
+struct MemoryUse(usize);
+
+impl ResourceLimiter for MemoryUse {
+    fn memory_growing(
+        &mut self,
+        current: usize,
+        desired: usize,
+        _maximum: Option<usize>,
+    ) -> wasmtime::Result<bool> {
+        self.0 += desired - current;
+        Ok(self.0 <= MAX_MEMORY_BYTES)
+    }
+
+    fn table_growing(
+        &mut self,
+        _current: usize,
+        _desired: usize,
+        _maximum: Option<usize>,
+    ) -> wasmtime::Result<bool> {
+        Ok(true)
+    }
+}
+
+struct Upload(Receiver<Chunk>);
+
+impl StreamProducer<State> for Upload {
+    type Item = Chunk;
+    type Buffer = Option<Chunk>;
+
+    fn poll_produce<'a>(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        _store: StoreContextMut<'a, State>,
+        mut destination: Destination<'a, Chunk, Option<Chunk>>,
+        is_cancelled: bool,
+    ) -> Poll<wasmtime::Result<StreamResult>> {
+        match self.0.poll_recv(context) {
+            Poll::Ready(Some(chunk)) => {
+                destination.set_buffer(Some(chunk));
+                Poll::Ready(Ok(StreamResult::Completed))
+            }
+            Poll::Ready(None) => Poll::Ready(Ok(StreamResult::Dropped)),
+            Poll::Pending if is_cancelled => Poll::Ready(Ok(StreamResult::Cancelled)),
+            Poll::Pending => Poll::Pending,
+        }
+    }
+}
