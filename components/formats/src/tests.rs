@@ -9,7 +9,7 @@ use crate::read::Reader;
 use crate::write::Writer;
 
 fn columns(kind: Kind) -> Vec<Column> {
-    vec![Column::new("id", Kind::Integer), Column::new("a value", kind)]
+    vec![Column::new("id", Kind::Real), Column::new("a value", kind)]
 }
 
 /// The last value of each record, with the body arriving in pieces of at most `piece` bytes.
@@ -50,7 +50,7 @@ fn write(format: Format, texts: &[Option<String>]) -> Vec<u8> {
     });
     let mut rows = BatchBuilder::new(2);
     for text in texts {
-        rows.push_row(&[Value::Integer(1), text.as_deref().map_or(Value::Null, Value::text)]);
+        rows.push_row(&[Value::Real(-1.5e-7), text.as_deref().map_or(Value::Null, Value::text)]);
     }
     writer.feed(vec![rows.finish()]).unwrap();
     let mut body = Vec::new();

@@ -12,28 +12,36 @@ use hyper::http::request::Parts;
 use hyper::{Response, StatusCode};
 
 use super::download::{self, Body};
+use super::socket::BetweenRequests;
 use super::{RequestLog, upload};
 use crate::runtime::{Instances, Request};
 
+/// What the requests on one connection share.
+pub struct Client {
+    pub peer: IpAddr,
+    pub between_requests: BetweenRequests,
+    pub instances: Arc<Instances>,
+    pub log: RequestLog,
+}
+
 pub async fn answer(
     request: hyper::Request<Incoming>,
-    peer: IpAddr,
-    instances: Arc<Instances>,
-    log: RequestLog,
+    client: Arc<Client>,
 ) -> Result<Response<Body>, Infallible> {
     let started = Instant::now();
     let (head, body) = request.into_parts();
-    let response = through_gateway(&head, body, &instances).await.unwrap_or_else(|error| {
+    let response = through_gateway(&head, body, &client).await.unwrap_or_else(|error| {
         eprintln!("error: {} {}: {error:#}", head.method, head.uri.path());
         internal_error()
     });
-    log.record(peer, &head, response.status(), started.elapsed());
+    client.log.record(client.peer, &head, response.status(), started.elapsed());
     Ok(response)
 }
 
-async fn through_gateway(head: &Parts, body: Incoming, instances: &Instances) -> Result<Response<Body>> {
+async fn through_gateway(head: &Parts, body: Incoming, client: &Client) -> Result<Response<Body>> {
     let text = |value: &HeaderValue| String::from_utf8_lossy(value.as_bytes()).into_owned();
     let (body, rest) = upload::begin(body).await;
+    client.between_requests.set(rest.is_none());
     let request = Request {
         method: head.method.as_str().to_owned(),
         target: head.uri.path_and_query().map_or("/", |target| target.as_str()).to_owned(),
@@ -42,7 +50,7 @@ async fn through_gateway(head: &Parts, body: Incoming, instances: &Instances) ->
         body,
         rest,
     };
-    let reply = instances.handle(request).await?;
+    let reply = client.instances.handle(request).await?;
 
     let mut response = Response::builder().status(reply.status);
     for (name, value) in reply.headers {

@@ -3,6 +3,7 @@
 mod download;
 mod exchange;
 mod log;
+mod socket;
 mod upload;
 
 use std::sync::Arc;
@@ -16,7 +17,9 @@ use hyper_util::server::graceful::GracefulShutdown;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 
+use self::exchange::Client;
 pub use self::log::RequestLog;
+use self::socket::Socket;
 use crate::runtime::Instances;
 
 /// How long a client may keep us waiting for its next bytes, or to take ours.
@@ -50,11 +53,17 @@ pub async fn serve(
             tokio::time::sleep(Duration::from_millis(100)).await;
             continue;
         };
-        // Fails only on a connection that is gone already.
-        let _ = socket.set_nodelay(true);
-        let (instances, log) = (instances.clone(), log.clone());
-        let service =
-            service_fn(move |request| exchange::answer(request, peer.ip(), instances.clone(), log.clone()));
+        let (socket, between_requests) = Socket::new(socket);
+        let client = Arc::new(Client {
+            peer: peer.ip(),
+            between_requests,
+            instances: instances.clone(),
+            log: log.clone(),
+        });
+        let service = service_fn(move |request| {
+            client.between_requests.set(false);
+            exchange::answer(request, client.clone())
+        });
         tokio::spawn(connections.watch(protocol.serve_connection(TokioIo::new(socket), service)));
     }
 

@@ -91,6 +91,9 @@ impl Parser for Json {
         if self.expectation.purpose == Purpose::BareValue {
             return self.bare_value(input, groups);
         }
+        // Cut anywhere but after a brace, a sound number such as `1.5` could look malformed.
+        let end = if input.last { input.text.len() } else { input.text.rfind('}').map_or(0, |at| at + 1) };
+        let input = Input { text: &input.text[..end], ..input };
         let mut offset = 0;
         loop {
             offset = input.text.len() - input.text[offset..].trim_ascii_start().len();

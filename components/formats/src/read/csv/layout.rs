@@ -19,6 +19,7 @@ pub struct Layout {
     /// What each cell of a record is for; `None` under an empty heading.
     pub fields: Vec<Option<Column>>,
     pub first_record: usize,
+    pub quotes_all: bool,
 }
 
 /// A line that might be the header.
@@ -55,6 +56,7 @@ impl Layout {
             syntax: syntaxes.clone().find(fits).unwrap_or(Syntax { delimiter: delimiters[0], padded: false }),
             fields: expectation.columns.iter().cloned().map(Some).collect(),
             first_record: start,
+            quotes_all: false,
         }
     }
 }
@@ -85,12 +87,18 @@ fn candidates(expectation: &Expectation, input: Input, start: usize, delimiter: 
             continue;
         }
         let (fields, known_names) = headings(&expectation.columns, line);
+        let quotes_all =
+            line.cells().all(|cell| cell.quoted) && line.cells().any(|cell| !cell.text.contains([',', '"']));
         let filled = fields.iter().flatten().count();
         // Skipping lines that might be records takes a header beyond doubt.
         if only_titles_above || known_names == filled {
             let padded = is_padded(&input.text[line_start..lines.parsed()], char::from(delimiter));
-            let layout =
-                Layout { syntax: Syntax { delimiter, padded }, fields, first_record: lines.parsed() };
+            let layout = Layout {
+                syntax: Syntax { delimiter, padded },
+                fields,
+                first_record: lines.parsed(),
+                quotes_all,
+            };
             candidates.push(Candidate { layout, known_names, lines_above });
         }
         only_titles_above &= filled == 1;

@@ -38,10 +38,8 @@ impl Line {
         self.cells.len()
     }
 
-    /// One empty cell in quotes is a value, for that is how an empty text is written.
     pub fn is_blank(&self) -> bool {
-        let is_lone_text = matches!(self.cells[..], [(_, true)]);
-        !is_lone_text && self.text.trim().is_empty()
+        self.text.trim().is_empty()
     }
 }
 

@@ -51,7 +51,9 @@ impl Parser for Csv {
 
         let mut lines = Lines::new(input, start, file.layout.syntax);
         while let Some(line) = lines.next()? {
-            if !line.is_blank() {
+            // Quotes are how an empty text is written, unless the file puts them around everything.
+            let has_empty_text = || !file.layout.quotes_all && line.cells().any(|cell| cell.quoted);
+            if !line.is_blank() || has_empty_text() {
                 groups.add(&file.record(expectation, line)?, Some(line.number));
             }
         }

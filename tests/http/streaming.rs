@@ -1,0 +1,136 @@
+//! Bodies too large to hold, and what goes wrong on the way.
+
+use std::io::Read;
+
+use serde_json::json;
+
+use crate::support::{Gateway, Host, assert_mentions};
+
+under_both_hosts!(
+    a_long_export_imports_again,
+    a_late_fault_undoes_a_long_import,
+    an_upload_that_is_cut_off_leaves_nothing,
+    a_failure_in_mid_stream_breaks_the_connection,
+    a_client_that_leaves_frees_the_database,
+    a_slow_query_times_out_and_holds_up_no_other,
+    a_locked_database_is_unavailable,
+);
+
+fn numbers(rows: u32) -> String {
+    format!(
+        "CREATE TABLE number (id INTEGER PRIMARY KEY, words VARCHAR(60), half REAL);
+         INSERT INTO number
+         WITH RECURSIVE counter(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM counter WHERE n < {rows})
+         SELECT n, 'the number, written out, is ' || n, n / 2.0 FROM counter;"
+    )
+}
+
+fn assert_round_trips(gateway: &Gateway, formats: &[&str]) {
+    let summary = || gateway.rows("SELECT count(*), sum(id * half), sum(length(words)) FROM number");
+    let (before, rows) = (summary(), gateway.count("number"));
+    for format in formats {
+        let target = format!("number.{format}?href=false");
+        let export = gateway.get(&target);
+        assert_eq!(export.header("transfer-encoding"), Some("chunked"));
+        gateway.execute("DELETE FROM number");
+        let created = gateway.request("POST", &target).body(export.body).expect(201);
+        assert_eq!(created.text().lines().count() as u64, rows);
+        assert_eq!(summary(), before, "{format}");
+    }
+}
+
+fn a_long_export_imports_again(host: Host) {
+    assert_round_trips(&host.with(&numbers(30_000)).start(), &["csv", "json", "ndjson", "xml"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_million_rows_pass_through_in_bounded_memory() {
+    const MB: u64 = 1_000_000;
+    let gateway = Host::Own.with(&numbers(1_000_000)).start();
+    gateway.get("number/id/1.csv");
+    let at_rest = gateway.server.peak_memory();
+    assert!(gateway.get("number.csv").body.len() as u64 > 50 * MB);
+    assert!(gateway.server.peak_memory() - at_rest < 50 * MB);
+    assert_round_trips(&gateway, &["csv", "json", "ndjson"]);
+    assert!(gateway.server.peak_memory() - at_rest < 100 * MB);
+}
+
+fn long_csv() -> String {
+    (100..60_000)
+        .fold("id,words\n".to_owned(), |csv, id| csv + &format!("{id},enough words to pass a megabyte\n"))
+}
+
+fn a_late_fault_undoes_a_long_import(host: Host) {
+    let gateway = host.with(&numbers(1)).start();
+    assert_mentions(
+        &gateway.request("POST", "number.csv").body(long_csv() + "x,y\n").refused(400),
+        &["'/59900/id'", "line 59902"],
+    );
+    assert_mentions(
+        &gateway.request("POST", "number.csv").body(long_csv() + "1,y\n").refused(409),
+        &["'/59900'", "line 59902"],
+    );
+    assert_eq!(gateway.count("number"), 1);
+}
+
+fn an_upload_that_is_cut_off_leaves_nothing(host: Host) {
+    let gateway = host.with(&numbers(1)).start();
+    let (csv, observer) = (long_csv(), gateway.database());
+    let socket =
+        gateway.request("POST", "number.csv").body(csv.clone() + "7,never sent\n").send_part(csv.len());
+
+    observer.busy_timeout(std::time::Duration::ZERO).unwrap();
+    let has_begun = (0..3000).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+        observer.execute_batch("BEGIN IMMEDIATE; ROLLBACK").is_err()
+    });
+    assert!(has_begun);
+    drop(socket);
+    gateway.request("POST", "number.json").json(json!({"id": 2})).expect(201);
+    assert_eq!(gateway.count("number"), 2);
+}
+
+fn a_failure_in_mid_stream_breaks_the_connection(host: Host) {
+    let overflow =
+        "CREATE VIEW fragile AS SELECT words, abs(-9223372036854775807 - (id = 20000)) AS big FROM number";
+    let gateway = host.with(&(numbers(20_000) + overflow)).start();
+    let reply = gateway.request("GET", "fragile.csv").send();
+    assert!(reply.status == 200 && !reply.is_whole && reply.body.starts_with(b"words,big\r\n"));
+    assert!(!gateway.request("GET", "fragile.json?offset=19999").refused(500).contains("abs"));
+}
+
+fn a_client_that_leaves_frees_the_database(host: Host) {
+    let gateway = host.with(&numbers(500_000)).start();
+    let mut socket = gateway.request("GET", "number.xml").send_part(0);
+    socket.read_exact(&mut [0; 1000]).unwrap();
+    drop(socket);
+    gateway.request("HEAD", "number.xml").expect(200);
+    gateway.request("DELETE", "number/id/1").expect(204);
+}
+
+fn a_slow_query_times_out_and_holds_up_no_other(host: Host) {
+    let slow = "CREATE VIEW slow AS SELECT sum(a.id * b.id % 7) AS total FROM number AS a, number AS b";
+    let gateway =
+        host.with(&(numbers(50_000) + slow)).section("settings", json!({"statement_timeout": 3})).start();
+    std::thread::scope(|threads| {
+        let waiting: Vec<_> =
+            (0..4).map(|_| threads.spawn(|| gateway.request("GET", "slow.json").refused(504))).collect();
+        std::thread::sleep(std::time::Duration::from_millis(300));
+        gateway.get("number/id/1.json");
+        assert!(waiting.iter().any(|request| !request.is_finished()));
+        for request in waiting {
+            assert_mentions(&request.join().unwrap(), &["statement_timeout"]);
+        }
+    });
+}
+
+fn a_locked_database_is_unavailable(host: Host) {
+    let gateway = host.with(&numbers(1)).start();
+    gateway.get("number.json");
+    let other_program = gateway.database();
+    other_program.execute_batch("BEGIN EXCLUSIVE").unwrap();
+    assert_eq!(gateway.request("GET", "number.json").expect(503).header("retry-after"), Some("1"));
+    drop(other_program);
+    gateway.get("number.json");
+}
