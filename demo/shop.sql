@@ -7,15 +7,15 @@ PRAGMA application_id = 1383036775;
 CREATE TABLE category (
     id        INTEGER PRIMARY KEY,
     name      VARCHAR(40) NOT NULL UNIQUE,
-    parent_id INTEGER REFERENCES category
+    parent_id INTEGER REFERENCES category (id)
 );
 
 CREATE TABLE product (
     id          INTEGER PRIMARY KEY,
     name        VARCHAR(80) NOT NULL,
-    category_id INTEGER REFERENCES category,
+    category_id INTEGER REFERENCES category (id),
     price       DECIMAL(8, 2) NOT NULL CHECK (price >= 0),
-    in_stock    BOOLEAN NOT NULL DEFAULT 1,
+    in_stock    BOOLEAN NOT NULL DEFAULT TRUE,
     added_on    DATE NOT NULL DEFAULT CURRENT_DATE
 );
 
@@ -25,8 +25,8 @@ CREATE TABLE tag (
 );
 
 CREATE TABLE product_tag (
-    product_id INTEGER NOT NULL REFERENCES product ON DELETE CASCADE,
-    tag_id     INTEGER NOT NULL REFERENCES tag ON DELETE CASCADE,
+    product_id INTEGER NOT NULL REFERENCES product (id) ON DELETE CASCADE,
+    tag_id     INTEGER NOT NULL REFERENCES tag (id) ON DELETE CASCADE,
     PRIMARY KEY (product_id, tag_id)
 );
 
@@ -39,14 +39,14 @@ CREATE TABLE customer (
 
 CREATE TABLE purchase (
     id          INTEGER PRIMARY KEY,
-    customer_id INTEGER NOT NULL REFERENCES customer,
+    customer_id INTEGER NOT NULL REFERENCES customer (id),
     placed_at   DATETIME NOT NULL DEFAULT CURRENT_TIMESTAMP,
     shipped_on  DATE
 );
 
 CREATE TABLE purchase_line (
-    purchase_id INTEGER NOT NULL REFERENCES purchase ON DELETE CASCADE,
-    product_id  INTEGER NOT NULL REFERENCES product,
+    purchase_id INTEGER NOT NULL REFERENCES purchase (id) ON DELETE CASCADE,
+    product_id  INTEGER NOT NULL REFERENCES product (id),
     quantity    INTEGER NOT NULL DEFAULT 1 CHECK (quantity > 0),
     unit_price  DECIMAL(8, 2) NOT NULL,
     PRIMARY KEY (purchase_id, product_id)

@@ -1,14 +1,18 @@
 //! SQLite databases as people really have them: `fixtures/awkward.sql`.
 
+use std::collections::BTreeMap;
+
+use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 use crate::embedding::unfolded;
-use crate::support::{Host, assert_mentions, encoded};
+use crate::support::{Gateway, Stack, assert_mentions, encoded};
 
-under_both_hosts!(
+on_sqlite!(
     every_link_leads_to_its_row,
     every_value_shown_matches_as_a_filter,
     export_then_import_changes_nothing,
+    a_write_alters_nothing_without_saying_so,
     odd_names_work_everywhere,
     values_keep_their_digits_and_kinds,
     moments_match_however_they_are_stored,
@@ -28,17 +32,56 @@ fn records(list: Value) -> Vec<Value> {
     records
 }
 
-fn every_link_leads_to_its_row(host: Host) {
-    let odd = host.awkward();
-    let index = odd.json("/db/shop.json");
-    for table in KEYED_TABLES {
-        let link = index["shop"][table].as_str().unwrap();
-        for (record, embedded) in
-            records(odd.json(link)).into_iter().zip(records(odd.json(&format!("{link}?depth=1"))))
-        {
-            assert_eq!(odd.follow(&record), record);
-            assert_eq!(unfolded(&odd, record, 1), embedded);
+pub fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}
+
+/// Also that what `depth` embeds is what the relations' links give.
+pub fn assert_links_lead_to_rows(gateway: &Gateway, table: &str) {
+    let index = gateway.json("/db/shop.json");
+    let link = index["shop"][table].as_str().unwrap();
+    for (record, embedded) in
+        records(gateway.json(link)).into_iter().zip(records(gateway.json(&format!("{link}?depth=1"))))
+    {
+        assert_eq!(gateway.follow(&record), record);
+        assert_eq!(unfolded(gateway, record, 1), embedded);
+    }
+}
+
+pub fn assert_shown_values_match(gateway: &Gateway, table: &str) {
+    for line in gateway.get(&format!("{table}.ndjson?href=false")).text().lines() {
+        for (column, value) in serde_json::from_str::<BTreeMap<String, &RawValue>>(line).unwrap() {
+            let text = serde_json::from_str(value.get()).unwrap_or(value.get().to_owned());
+            if value.get() != "null" && !text.contains('\u{FFFD}') {
+                let found =
+                    gateway.get(&format!("{table}/{column}/{}.ndjson?href=false&literal", encoded(&text)));
+                assert!(found.text().lines().any(|found| found == line), "{table} {column} {text}");
+            }
         }
+    }
+}
+
+pub fn assert_survives_export(gateway: &Gateway, table: &str) {
+    let content = || {
+        let rows = records(gateway.rows(&format!("SELECT * FROM {}", quoted(table))));
+        let mut rows: Vec<String> = rows.iter().map(Value::to_string).collect();
+        rows.sort();
+        rows
+    };
+    let before = content();
+    for format in ["json", "ndjson", "xml", "csv", "csv?csvNullStr=NULL", "xml?pretty&nil_visible"] {
+        let target = format!("{}.{format}", encoded(table));
+        let export = gateway.get(&target).body;
+        gateway.execute(&format!("DELETE FROM {}", quoted(table)));
+        gateway.request("POST", &target).body(export).expect(201);
+        assert_eq!(content(), before, "{target}");
+    }
+}
+
+fn every_link_leads_to_its_row(stack: Stack) {
+    let odd = stack.awkward();
+    for table in KEYED_TABLES {
+        assert_links_lead_to_rows(&odd, table);
     }
     let created = odd.request("POST", "code.json").json(json!({"code": "b,*.csv"})).expect(201);
     assert_eq!(odd.json(created.text()), odd.json(created.header("location").unwrap()));
@@ -46,43 +89,44 @@ fn every_link_leads_to_its_row(host: Host) {
     assert_eq!(odd.count("code"), 12);
 }
 
-fn every_value_shown_matches_as_a_filter(host: Host) {
-    let odd = host.awkward();
+fn every_value_shown_matches_as_a_filter(stack: Stack) {
+    let odd = stack.awkward();
     for table in ["sample", "defiant", "reading", "team_backwards"] {
-        for record in records(odd.json(&format!("{table}.json?href=false"))) {
-            for (column, value) in record.as_object().unwrap().iter().filter(|(_, value)| !value.is_null()) {
-                let text = value.as_str().map_or(value.to_string(), str::to_owned);
-                if !text.contains('\u{FFFD}') {
-                    let found = odd.json(&format!(
-                        "{table}/{column}/{}.json?href=false&wantarray&literal",
-                        encoded(&text)
-                    ));
-                    assert!(found.as_array().unwrap().contains(&record), "{table} {column} {text}");
-                }
-            }
-        }
+        assert_shown_values_match(&odd, table);
     }
+    assert_eq!(odd.json("sample/untyped/1.50/id.json"), json!([4]));
 }
 
-fn export_then_import_changes_nothing(host: Host) {
-    let odd = host.awkward();
+fn export_then_import_changes_nothing(stack: Stack) {
+    let odd = stack.awkward();
     odd.execute("INSERT INTO plank (length, width) VALUES (1, NULL), (2, 3)");
     for table in [ODD_TABLE, "code", "digest", "sample", "plank", "visit"] {
-        let quoted = format!("\"{}\"", table.replace('"', "\"\""));
-        let content = || odd.rows(&format!("SELECT * FROM {quoted} ORDER BY 1"));
-        let before = content();
-        for format in ["json", "ndjson", "xml", "csv", "csv?csvNullStr=NULL", "xml?pretty&nil_visible"] {
-            let target = format!("{}.{format}", encoded(table));
-            let export = odd.get(&target).body;
-            odd.execute(&format!("DELETE FROM {quoted}"));
-            odd.request("POST", &target).body(export).expect(201);
-            assert_eq!(content(), before, "{target}");
-        }
+        assert_survives_export(&odd, table);
     }
 }
 
-fn odd_names_work_everywhere(host: Host) {
-    let odd = host.awkward();
+fn a_write_alters_nothing_without_saying_so(stack: Stack) {
+    let script = "CREATE TABLE t (id INTEGER PRIMARY KEY, at DATETIME, code STRING, price DECIMAL, doc JSON, untyped);
+        INSERT INTO t VALUES (1, '2024-01-01T09:00:00', 'a', 1, 'null', x'0102'), (2, '2024-01-01T23:00:00', 'b', 2, NULL, 3);";
+    let odd = stack.with(script).start();
+    let before = odd.rows("SELECT * FROM t");
+    odd.request("PUT", "t/id/1.json").body(odd.get("t/id/1.json").body).expect(204);
+    for (body, phrase) in [
+        (r#"{"code": "007"}"#, "a number"),
+        (r#"{"price": 12345678901234567.89}"#, "digits"),
+        (r#"{"price": "NaN"}"#, "decimal"),
+    ] {
+        assert_mentions(&odd.request("POST", "t.json").body(body).refused(400), &[phrase]);
+    }
+    assert_eq!(odd.rows("SELECT * FROM t"), before);
+
+    odd.request("POST", "t.json").json(json!({"at": "2024-01-01 12:00:00+0100", "code": "7"})).expect(201);
+    assert_eq!(odd.json("t/code.json?sort=at"), json!(["a", "7", "b"]));
+    assert_eq!(odd.json("t/at/2024-01-01T11:00:00Z..2024-01-01T11:00:00Z/id.json"), json!([3]));
+}
+
+fn odd_names_work_everywhere(stack: Stack) {
+    let odd = stack.awkward();
     let table = encoded(ODD_TABLE);
     assert_eq!(odd.json(&format!("{table}/Unit%20Price/2../x,y.json?sort=group")), json!(["q", "p"]));
     assert_eq!(
@@ -100,8 +144,8 @@ fn odd_names_work_everywhere(host: Host) {
     odd.get(&format!("{}.json", table.replace("%2F", "__")));
 }
 
-fn values_keep_their_digits_and_kinds(host: Host) {
-    let odd = host.awkward();
+fn values_keep_their_digits_and_kinds(stack: Stack) {
+    let odd = stack.awkward();
     assert_eq!(
         odd.get("sample/id/1,2.ndjson?href=false").text(),
         concat!(
@@ -122,8 +166,8 @@ fn values_keep_their_digits_and_kinds(host: Host) {
     assert_eq!(odd.json("sample/id/3/r,doc.json"), json!({"r": "NaN", "doc": "7"}));
 }
 
-fn moments_match_however_they_are_stored(host: Host) {
-    let odd = host.awkward();
+fn moments_match_however_they_are_stored(stack: Stack) {
+    let odd = stack.awkward();
     for (term, labels) in [
         ("2024-03-01T09:30:00.000", &["minutes"][..]),
         ("2024-03-01T09:30:01", &["with T"]),
@@ -146,8 +190,8 @@ fn moments_match_however_they_are_stored(host: Host) {
     assert_eq!(odd.rows("SELECT * FROM reading"), before);
 }
 
-fn relations_follow_composite_and_repeated_keys(host: Host) {
-    let odd = host.awkward();
+fn relations_follow_composite_and_repeated_keys(stack: Stack) {
+    let odd = stack.awkward();
     assert_eq!(odd.json("shelf/label/maps/crate/id.json"), json!([1, 3]));
     assert_eq!(odd.json("crate/id/2/shelf/label.json"), "prints");
     let game = odd.json("game/id/1.json?depth=1");
@@ -155,8 +199,8 @@ fn relations_follow_composite_and_repeated_keys(host: Host) {
     assert_eq!(odd.json("team/id/2.json?depth=1")["game_away"][0]["score"], "2:0");
 }
 
-fn a_table_with_no_key_has_no_links(host: Host) {
-    let odd = host.awkward();
+fn a_table_with_no_key_has_no_links(stack: Stack) {
+    let odd = stack.awkward();
     assert_eq!(odd.json("visit.json"), json!([{"page": "/", "team": 1}, {"page": "/", "team": 1}]));
     assert_eq!(odd.json("visit.json?distinct&depth=1")[0]["team_team"]["name"], "Owls");
     assert_eq!(odd.json("team_backwards/points/5..20/name.json?limit=1"), json!(["Foxes"]));
@@ -164,8 +208,8 @@ fn a_table_with_no_key_has_no_links(host: Host) {
     assert_eq!(odd.json("search/words.json"), json!(["green tea"]));
 }
 
-fn a_broken_view_breaks_only_itself(host: Host) {
-    let odd = host.awkward();
+fn a_broken_view_breaks_only_itself(stack: Stack) {
+    let odd = stack.awkward();
     let index = odd.json("/db/shop.json");
     for (name, is_listed) in
         [("team_backwards", true), ("search", true), ("stale", false), ("search_data", false)]
@@ -175,8 +219,8 @@ fn a_broken_view_breaks_only_itself(host: Host) {
     assert_mentions(&odd.request("GET", "stale.json").refused(500), &["'stale'"]);
 }
 
-fn generated_columns_and_triggers_have_their_say(host: Host) {
-    let odd = host.awkward();
+fn generated_columns_and_triggers_have_their_say(stack: Stack) {
+    let odd = stack.awkward();
     odd.request("POST", "plank.json")
         .json(json!([{"length": 3, "area": 1}, {"length": 3, "width": null}, {}]))
         .expect(201);

@@ -142,12 +142,12 @@ fn check_reports_every_mistake_with_its_line() {
 
     fs::write(
         folder.path().join("risky.yaml"),
-        format!("{good}queries:\n  q: {{database: tea, sqlstr: DELETE FROM tag}}"),
+        format!("{good}queries:\n  q: {{database: tea, sqlstr: DELETE FROM tga}}"),
     )
     .unwrap();
     assert_mentions(
         &complaint(&folder, "check --config risky.yaml"),
-        &["risky.yaml:10:", "GET will be refused"],
+        &["risky.yaml:10:", "GET will be refused", "no such table: tga"],
     );
 }
 

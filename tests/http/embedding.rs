@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Gateway, Host, SHOP, assert_mentions};
+use crate::support::{Gateway, SHOP, Stack, assert_mentions, with_plain_numbers};
 
-under_both_hosts!(
+on_every_engine!(
     what_is_embedded_is_what_the_links_give,
     embedding_needs_no_links,
     a_long_list_embeds_throughout,
@@ -17,7 +17,7 @@ pub fn unfolded(gateway: &Gateway, mut record: Value, depth: u32) -> Value {
         record.as_object_mut().unwrap().values_mut().filter(|field| field.get("__href").is_some());
     for relation in relations.filter(|_| depth > 0) {
         let reply = gateway.request("GET", relation["__href"].as_str().unwrap()).send();
-        *relation = match reply.json() {
+        *relation = match with_plain_numbers(reply.json()) {
             _ if reply.status == 404 => Value::Null,
             Value::Array(records) => {
                 records.into_iter().map(|record| unfolded(gateway, record, depth - 1)).collect()
@@ -28,8 +28,8 @@ pub fn unfolded(gateway: &Gateway, mut record: Value, depth: u32) -> Value {
     record
 }
 
-fn what_is_embedded_is_what_the_links_give(host: Host) {
-    let shop = host.shop();
+fn what_is_embedded_is_what_the_links_give(stack: Stack) {
+    let shop = stack.shop();
     for (record, depth) in
         [("product/id/12.json", 1), ("category/id/5.json", 2), ("product_tag/product_id/2/tag_id/4.json", 2)]
     {
@@ -41,29 +41,27 @@ fn what_is_embedded_is_what_the_links_give(host: Host) {
     }
 }
 
-fn embedding_needs_no_links(host: Host) {
-    let shop = host.shop();
+fn embedding_needs_no_links(stack: Stack) {
+    let shop = stack.shop();
     let tag = shop.json("tag/id/2.json?depth=1&href=false");
     let links = json!([{"product_id": 7, "tag_id": 2}, {"product_id": 8, "tag_id": 2}]);
     assert_eq!(tag, json!({"id": 2, "name": "caffeine-free", "product_tag": links}));
     assert_eq!(shop.get("tag.csv?depth=1").body, shop.get("tag.csv").body);
 }
 
-fn a_long_list_embeds_throughout(host: Host) {
-    let shop = host.shop();
-    shop.execute(
-        "INSERT INTO purchase (id, customer_id)
-         WITH RECURSIVE counter(n) AS (SELECT 100 UNION ALL SELECT n + 1 FROM counter WHERE n < 12000)
-         SELECT n, 1 + n % 6 FROM counter",
-    );
+fn a_long_list_embeds_throughout(stack: Stack) {
+    let shop = stack.shop();
+    let rows: Vec<String> = (100..12_000).map(|id| format!("({id}, {})", 1 + id % 6)).collect();
+    shop.execute(&format!("INSERT INTO purchase (id, customer_id) VALUES {}", rows.join(", ")));
     let purchases = shop.json("purchase.json?depth=1");
     let purchases = purchases.as_array().unwrap();
     assert_eq!(purchases.len() as u64, shop.count("purchase"));
     assert!(purchases.iter().all(|purchase| purchase["customer"]["id"] == purchase["customer_id"]));
 }
 
-fn too_much_embedding_is_refused(host: Host) {
-    let shop = host.with(SHOP).section("settings", json!({"max_embedded_rows": 400, "max_depth": 3})).start();
+fn too_much_embedding_is_refused(stack: Stack) {
+    let shop =
+        stack.with(SHOP).section("settings", json!({"max_embedded_rows": 400, "max_depth": 3})).start();
     shop.get("purchase.json?depth=1");
     assert_mentions(
         &shop.request("GET", "purchase.json?depth=2").refused(413),

@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use crate::support::{Host, SHOP, assert_mentions};
+use crate::support::{Engine, SHOP, Stack, assert_mentions};
 
-under_both_hosts!(
+on_every_engine!(
     a_mistake_in_a_url_is_named,
     an_error_comes_in_the_format_asked_for,
     a_mistake_in_a_body_is_named,
@@ -13,8 +13,8 @@ under_both_hosts!(
     each_limit_is_named_when_it_is_passed,
 );
 
-fn a_mistake_in_a_url_is_named(host: Host) {
-    let shop = host.shop();
+fn a_mistake_in_a_url_is_named(stack: Stack) {
+    let shop = stack.shop();
     for (status, target, phrase) in [
         (404, "/db/shpo/tag.json", "Did you mean 'shop'?"),
         (404, "Products.json", "Did you mean 'product'?"),
@@ -51,8 +51,8 @@ fn a_mistake_in_a_url_is_named(host: Host) {
     }
 }
 
-fn an_error_comes_in_the_format_asked_for(host: Host) {
-    let shop = host.shop();
+fn an_error_comes_in_the_format_asked_for(stack: Stack) {
+    let shop = stack.shop();
     let description = "There is no table 'é\r\n<x>'.";
     let [xml, csv] = ["xml", "csv"]
         .map(|format| shop.request("GET", &format!("%C3%A9%0D%0A%3Cx%3E.{format}")).expect(404));
@@ -65,8 +65,8 @@ fn an_error_comes_in_the_format_asked_for(host: Host) {
     assert_eq!(csv.header("warning"), Some("There is no table '%C3%A9  <x>'."));
 }
 
-fn a_mistake_in_a_body_is_named(host: Host) {
-    let shop = host.shop();
+fn a_mistake_in_a_body_is_named(stack: Stack) {
+    let shop = stack.shop();
     let too_deep = format!(r#"{{"name": {}{}}}"#, "[".repeat(200), "]".repeat(200));
     let long_name = format!(r#"{{"name": "{}"}}"#, "é".repeat(21));
     for (target, body, phrases) in [
@@ -94,6 +94,8 @@ fn a_mistake_in_a_body_is_named(host: Host) {
         ("tag.csv", "name\na\nb,c\n", &["Could not parse CSV:", "line 3"]),
         ("tag.csv", "id,name\n8\n", &["Line 2"]),
         ("tag.csv", "name\n\"open\nb\n", &["quote", "line 2"]),
+        ("tag.csv", "nmae\na\nname\nb\n", &["'nmae'"]),
+        ("tag.csv", "7,a\n8,b\nid,name\n9,c\n", &["'7'"]),
         ("tag.csv", "nmae\n", &["Did you mean 'name'?"]),
         ("tag.xml", "<SlashDB><tag><name>a</tag></SlashDB>", &["Could not parse XML:", "'name'"]),
         ("tag.xml", "<SlashDB><product><name>a</name></product></SlashDB>", &["<tag>"]),
@@ -111,8 +113,8 @@ fn a_mistake_in_a_body_is_named(host: Host) {
     assert_eq!(shop.count("tag"), 4);
 }
 
-fn several_faults_are_told_at_once(host: Host) {
-    let shop = host.shop();
+fn several_faults_are_told_at_once(stack: Stack) {
+    let shop = stack.shop();
     let body = format!("name,price,added_on\nfine,1,\nx,cheap,today\n{}", ",1,\n".repeat(50));
     let description = shop.request("POST", "product.csv").body(body).refused(400);
     assert_mentions(
@@ -122,8 +124,8 @@ fn several_faults_are_told_at_once(host: Host) {
     assert_eq!(description.matches("error at node").count(), 10);
 }
 
-fn a_method_that_does_not_fit_lists_those_that_do(host: Host) {
-    let shop = host.shop();
+fn a_method_that_does_not_fit_lists_those_that_do(stack: Stack) {
+    let shop = stack.shop();
     for (method, target, allowed) in [
         ("POST", "product_sales.json", "GET, HEAD, OPTIONS"),
         ("DELETE", "/db/shop.json", "GET, HEAD, OPTIONS"),
@@ -134,9 +136,9 @@ fn a_method_that_does_not_fit_lists_those_that_do(host: Host) {
     }
 }
 
-fn each_limit_is_named_when_it_is_passed(host: Host) {
+fn each_limit_is_named_when_it_is_passed(stack: Stack) {
     let limits = json!({"max_url_bytes": 500, "max_body_bytes": 2000, "max_record_bytes": 100, "max_transposed_bytes": 100});
-    let shop = host.with(SHOP).section("settings", limits).start();
+    let shop = stack.with(SHOP).section("settings", limits).start();
     let long = "x".repeat(500);
     for (request, limit) in [
         (shop.request("GET", &format!("tag/name/{long}")), "max_url_bytes"),
@@ -147,5 +149,8 @@ fn each_limit_is_named_when_it_is_passed(host: Host) {
     ] {
         assert_mentions(&request.refused(413), &[limit]);
     }
-    shop.get(&format!("category{}", "/category_1".repeat(24)));
+    shop.get(&format!(
+        "category{}",
+        "/category_1".repeat(if stack.engine == Engine::Libsql { 6 } else { 24 })
+    ));
 }

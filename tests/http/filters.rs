@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use crate::support::{Host, SHOP, encoded};
+use crate::support::{SHOP, Stack, encoded};
 
-under_both_hosts!(
+on_every_engine!(
     filters_agree_with_sql,
     text_is_matched_exactly,
     the_marks_can_be_replaced,
@@ -17,8 +17,8 @@ const WORDS: &str = "
     INSERT INTO word VALUES (1, ''), (2, NULL), (3, '50%'), (4, 'a_c'), (5, 'abc'), (6, 'Abc'), (7, 'a+c'), (8, 'a c'),
         (9, '[a]?'), (10, 'a,b'), (11, 'a*'), (12, '<null>'), (13, 'a__b'), (14, 'a/b'), (15, 'so...'), (16, 'it''s');";
 
-fn filters_agree_with_sql(host: Host) {
-    let shop = host.shop();
+fn filters_agree_with_sql(stack: Stack) {
+    let shop = stack.shop();
     for (filter, condition) in [
         ("category_id/2,4", "category_id IN (2, 4)"),
         ("id/..2,5..6,11..", "id <= 2 OR id IN (5, 6) OR id >= 11"),
@@ -43,16 +43,16 @@ fn filters_agree_with_sql(host: Host) {
     }
 }
 
-fn assert_words(host: Host, cases: &[(&str, &str, &[u8])]) {
-    let words = host.with(WORDS).start();
+fn assert_words(stack: Stack, cases: &[(&str, &str, &[u8])]) {
+    let words = stack.with(WORDS).start();
     for (term, query, ids) in cases {
         assert_eq!(words.json(&format!("word/word/{term}/id.json?{query}")), json!(ids), "{term} {query}");
     }
 }
 
-fn text_is_matched_exactly(host: Host) {
+fn text_is_matched_exactly(stack: Stack) {
     assert_words(
-        host,
+        stack,
         &[
             ("", "", &[1]),
             ("*%25", "", &[3]),
@@ -70,9 +70,9 @@ fn text_is_matched_exactly(host: Host) {
     );
 }
 
-fn the_marks_can_be_replaced(host: Host) {
+fn the_marks_can_be_replaced(stack: Stack) {
     assert_words(
-        host,
+        stack,
         &[
             ("a,b%7C%7Cabc", "separator=%7C%7C", &[5, 10]),
             ("a*$", "wildcard=$", &[11]),
@@ -86,8 +86,8 @@ fn the_marks_can_be_replaced(host: Host) {
     );
 }
 
-fn a_date_range_includes_both_ends(host: Host) {
-    let shop = host.with(SHOP).start();
+fn a_date_range_includes_both_ends(stack: Stack) {
+    let shop = stack.with(SHOP).start();
     assert_eq!(
         shop.json("purchase/id/2,4/placed_at.json"),
         json!(["2025-01-09T10:34:00", "2025-01-21T12:08:00"])
@@ -104,7 +104,7 @@ fn a_date_range_includes_both_ends(host: Host) {
     }
 }
 
-fn a_long_list_is_no_problem(host: Host) {
+fn a_long_list_is_no_problem(stack: Stack) {
     let terms: Vec<String> = (12..1500).map(|id| format!("{id},{id}..{id}")).collect();
-    assert_eq!(host.shop().json(&format!("product/id/{}/id.json", terms.join(","))), json!([12]));
+    assert_eq!(stack.shop().json(&format!("product/id/{}/id.json", terms.join(","))), json!([12]));
 }

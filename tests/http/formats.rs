@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Host, SHOP};
+use crate::support::{SHOP, Stack};
 
-under_both_hosts!(
+on_every_engine!(
     the_extension_beats_accept,
     xml_puts_a_relation_after_its_column,
     xml_leaves_out_null_unless_asked,
@@ -17,8 +17,8 @@ under_both_hosts!(
 
 const NAMESPACE: &str = "http://www.vtenterprise.com/slashdb";
 
-fn the_extension_beats_accept(host: Host) {
-    let shop = host.with(SHOP).section("settings", json!({"default_format": "csv"})).start();
+fn the_extension_beats_accept(stack: Stack) {
+    let shop = stack.with(SHOP).section("settings", json!({"default_format": "csv"})).start();
     for (target, accept, expected) in [
         ("tag", "application/xml", "application/xml"),
         ("tag", "text/xml", "application/xml"),
@@ -42,8 +42,8 @@ fn children(element: roxmltree::Node) -> Vec<String> {
         .collect()
 }
 
-fn xml_puts_a_relation_after_its_column(host: Host) {
-    let shop = host.shop();
+fn xml_puts_a_relation_after_its_column(stack: Stack) {
+    let shop = stack.shop();
     let reply = shop.get("purchase/id/1.xml");
     let document = reply.xml();
     let record = document.root_element().first_element_child().unwrap();
@@ -62,8 +62,8 @@ fn xml_puts_a_relation_after_its_column(host: Host) {
     assert_eq!(children(shop.get("tag/id/1,2/name.xml").xml().root_element()), ["name", "name"]);
 }
 
-fn xml_leaves_out_null_unless_asked(host: Host) {
-    let shop = host.shop();
+fn xml_leaves_out_null_unless_asked(stack: Stack) {
+    let shop = stack.shop();
     assert!(shop.get("customer/id/6/id,city.xml").text().contains("<customer><id>6</id></customer>"));
     assert!(
         shop.get("customer/id/6/id,city.xml?nil_visible")
@@ -74,8 +74,8 @@ fn xml_leaves_out_null_unless_asked(host: Host) {
     assert!(transposed.text().contains(r#"<city><value>Lisbon</value><value xsi:nil="true"/></city>"#));
 }
 
-fn csv_tells_null_from_empty(host: Host) {
-    let shop = host.shop();
+fn csv_tells_null_from_empty(stack: Stack) {
+    let shop = stack.shop();
     shop.execute("INSERT INTO customer VALUES (7, 'a \"b\", c', '', 'NULL')");
     for (query, expected) in [
         ("", "id,name,city,email\r\n6,Market stall 12,,\r\n7,\"a \"\"b\"\", c\",\"\",NULL\r\n"),
@@ -90,8 +90,8 @@ fn csv_tells_null_from_empty(host: Host) {
     assert_eq!(shop.get("tag/name/none.csv").text(), "id,name\r\n");
 }
 
-fn csv_is_guarded_against_formulas(host: Host) {
-    let shop = host.shop();
+fn csv_is_guarded_against_formulas(stack: Stack) {
+    let shop = stack.shop();
     shop.execute("INSERT INTO tag VALUES (-3, '=1+1'), (-2, '+44 20 7946 0000'), (-1, '-x')");
     assert_eq!(
         shop.get("tag/id/..0.csv?headers=false").text(),
@@ -100,17 +100,17 @@ fn csv_is_guarded_against_formulas(host: Host) {
     assert_eq!(shop.get("tag/id/-3/name.csv?csvFormulas=keep").text(), "name\r\n=1+1\r\n");
 }
 
-fn ndjson_is_a_record_a_line(host: Host) {
-    let shop = host.shop();
+fn ndjson_is_a_record_a_line(stack: Stack) {
+    let shop = stack.shop();
     let reply = shop.get("product.ndjson?href=false&depth=1&pretty");
     let lines: Value =
         reply.text().lines().map(|line| serde_json::from_str::<Value>(line).unwrap()).collect();
-    assert_eq!(lines, shop.json("product.json?href=false&depth=1"));
+    assert_eq!(lines, shop.get("product.json?href=false&depth=1").json());
     assert_eq!(shop.get("tag/name/none.ndjson").text(), "");
 }
 
-fn pretty_changes_only_white_space(host: Host) {
-    let shop = host.shop();
+fn pretty_changes_only_white_space(stack: Stack) {
+    let shop = stack.shop();
     for target in ["category.json?depth=1", "tag.json?transpose", "tag/name/none.json?", "/db/shop.json?"] {
         assert_eq!(shop.json(&format!("{target}&pretty")), shop.json(target), "{target}");
     }
@@ -121,9 +121,12 @@ fn pretty_changes_only_white_space(host: Host) {
     assert!(shop.get("tag/id/1/id,name.xml?pretty").text().contains("\n    <tag>\n        <id>1</id>\n"));
 }
 
-fn the_directories_come_in_every_format(host: Host) {
-    let shop = host.shop();
-    assert_eq!(shop.get("/db.csv").csv()[1], ["shop", "/db/shop.csv", "sqlite", "Tea", "Connected"]);
+fn the_directories_come_in_every_format(stack: Stack) {
+    let shop = stack.shop();
+    assert_eq!(
+        shop.get("/db.csv").csv()[1],
+        ["shop", "/db/shop.csv", &stack.engine.name(), "Tea", "Connected"]
+    );
     assert_eq!(shop.get("/db/shop.csv").csv()[1], ["category", "/db/shop/category.csv"]);
     let tables = shop.get("/db/shop.xml");
     assert!(tables.xml().descendants().any(|table| table.attribute("href") == Some("/db/shop/tag.xml")));

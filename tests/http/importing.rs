@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use crate::support::{Gateway, Host, assert_mentions};
+use crate::support::{Gateway, Stack, assert_mentions};
 
-under_both_hosts!(
+on_every_engine!(
     every_encoding_gives_the_same_rows,
     every_layout_gives_the_same_rows,
     an_ambiguous_cell_is_refused_until_a_parameter_settles_it,
@@ -27,8 +27,8 @@ fn assert_imports_cleanly(shop: &Gateway, target: &str, content_type: &str, body
     shop.execute("DELETE FROM product WHERE id > 12");
 }
 
-fn every_encoding_gives_the_same_rows(host: Host) {
-    let shop = host.shop();
+fn every_encoding_gives_the_same_rows(stack: Stack) {
+    let shop = stack.shop();
     shop.request("POST", "product.csv").body(CLEAN).expect(201);
     let formats = ["csv", "json", "ndjson", "xml"];
     let exports =
@@ -64,8 +64,8 @@ fn every_encoding_gives_the_same_rows(host: Host) {
     );
 }
 
-fn every_layout_gives_the_same_rows(host: Host) {
-    let shop = host.shop();
+fn every_layout_gives_the_same_rows(stack: Stack) {
+    let shop = stack.shop();
     let header = "name,price,in_stock,added_on";
     for body in [
         CLEAN.replace('\n', "\r"),
@@ -90,8 +90,8 @@ fn every_layout_gives_the_same_rows(host: Host) {
     }
 }
 
-fn an_ambiguous_cell_is_refused_until_a_parameter_settles_it(host: Host) {
-    let shop = host.shop();
+fn an_ambiguous_cell_is_refused_until_a_parameter_settles_it(stack: Stack) {
+    let shop = stack.shop();
     let body = "name,price,added_on\na,\"1,250\",03/04/2024\n";
     let post = |query: &str| shop.request("POST", &format!("product.csv?{query}")).body(body);
     assert_mentions(&post("").refused(400), &["\"price\"", "line 2", "'1,250'", "decimalMark"]);
@@ -103,14 +103,14 @@ fn an_ambiguous_cell_is_refused_until_a_parameter_settles_it(host: Host) {
     assert_eq!(shop.json("product/name/a/price,added_on.json"), expected);
 }
 
-fn spaces_in_a_tidy_file_are_kept(host: Host) {
-    let shop = host.shop();
+fn spaces_in_a_tidy_file_are_kept(stack: Stack) {
+    let shop = stack.shop();
     shop.request("POST", "tag.csv").body("id,name\n 8 , two  words \n9,007\n").expect(201);
     assert_eq!(shop.column("SELECT name FROM tag WHERE id > 7 ORDER BY id"), json!([" two  words ", "007"]));
 }
 
-fn a_wrong_encoding_is_refused(host: Host) {
-    let shop = host.shop();
+fn a_wrong_encoding_is_refused(stack: Stack) {
+    let shop = stack.shop();
     let cyrillic = encoding_rs::WINDOWS_1251.encode("name\nfine\nзелёный\n").0;
     assert_mentions(&shop.request("POST", "tag.csv").body(&cyrillic).refused(400), &["line 3", "charset"]);
     assert_mentions(

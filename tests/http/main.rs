@@ -7,12 +7,16 @@ mod support;
 
 mod awkward;
 mod command_line;
+mod connections;
+mod declared_keys;
 mod documentation;
 mod embedding;
 mod errors;
 mod filters;
 mod formats;
+mod generated;
 mod importing;
+mod native_types;
 mod queries;
 mod reading;
 mod rights;

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Gateway, Host, SHOP, assert_mentions};
+use crate::support::{Engine, Gateway, SHOP, Stack, assert_mentions};
 
-under_both_hosts!(
-    a_parameter_compares_as_what_it_stands_beside,
+on_every_engine!(
+    a_parameter_is_a_number_or_text_as_needed,
     a_value_is_plain_text,
     modifiers_and_formats_apply,
     a_mistake_is_named,
@@ -14,15 +14,17 @@ under_both_hosts!(
     only_what_the_caller_may_run_is_listed_or_run,
 );
 
+on_sqlite!(a_parameter_compares_as_what_it_stands_beside,);
+
 pub fn query(sql: &str, method: &str) -> Value {
     json!({"database": "shop", "sqlstr": sql, "http_methods": {method: true}, "execute": ["public"]})
 }
 
-fn serving(host: Host, queries: Value) -> Gateway {
-    host.with(SHOP).section("queries", queries).start()
+fn serving(stack: Stack, queries: Value) -> Gateway {
+    stack.with(SHOP).section("queries", queries).start()
 }
 
-fn a_parameter_compares_as_what_it_stands_beside(host: Host) {
+fn a_parameter_compares_as_what_it_stands_beside(stack: Stack) {
     let cases = [
         ("SELECT count(*) FROM purchase WHERE strftime('%Y', placed_at) = :v", "2025", json!(60)),
         ("SELECT count(*) FROM purchase WHERE strftime('%m', placed_at) = :v", "01", json!(5)),
@@ -38,6 +40,9 @@ fn a_parameter_compares_as_what_it_stands_beside(host: Host) {
             "30.50",
             json!(2),
         ),
+        ("SELECT count(*) FROM product WHERE price * 1 > coalesce(:v, 0)", "22.750", json!(2)),
+        ("SELECT count(*) FROM purchase WHERE strftime('%Y', placed_at) = ifnull(:v, '')", "2025", json!(60)),
+        ("SELECT max(:v, 10)", "5.50", json!(10)),
         ("SELECT count(*) FROM product WHERE price * 2 BETWEEN :v AND 12", "9", json!(2)),
         ("SELECT group_concat(id) FROM customer WHERE city = :v", "1234", json!("8")),
         ("SELECT group_concat(id) FROM customer WHERE :v = city", "01234", json!("7")),
@@ -45,7 +50,7 @@ fn a_parameter_compares_as_what_it_stands_beside(host: Host) {
         ("SELECT count(*) FROM customer WHERE :v IS NULL OR city = :v", "%3Cnull%3E", json!(8)),
     ];
     let shop = serving(
-        host,
+        stack,
         cases.iter().enumerate().map(|(id, (sql, ..))| (format!("q{id}"), query(sql, "GET"))).collect(),
     );
     shop.execute("INSERT INTO customer (id, name, city) VALUES (7, 'a', '01234'), (8, 'b', '1234')");
@@ -55,10 +60,20 @@ fn a_parameter_compares_as_what_it_stands_beside(host: Host) {
     }
 }
 
-fn a_value_is_plain_text(host: Host) {
+fn a_parameter_is_a_number_or_text_as_needed(stack: Stack) {
+    let sql = "SELECT customer.id FROM customer LEFT JOIN purchase ON customer_id = customer.id
+               WHERE :city IS NULL OR city = :city GROUP BY customer.id HAVING count(*) >= :least ORDER BY 1 LIMIT :most";
+    let shop = serving(stack, json!({"q": query(sql, "GET")}));
+    shop.execute("INSERT INTO customer (id, name, city) VALUES (7, 'a', '01234'), (8, 'b', '1234')");
+    assert_eq!(shop.json("/query/q/city/1234/least/0/most/9/id.json"), json!([8]));
+    assert_eq!(shop.json("/query/q/city/%3Cnull%3E/least/12/most/2/id.json"), json!([4]));
+    shop.request("GET", "/query/q/city/x/least/0/most/many.json").expect(400);
+}
+
+fn a_value_is_plain_text(stack: Stack) {
     let mut echo = query("-- :no\nSELECT :v AS v, ':no' AS \"a:b\" /* :no */; -- end", "GET");
     echo["http_methods"]["POST"] = json!(true);
-    let shop = serving(host, json!({"echo": echo}));
+    let shop = serving(stack, json!({"echo": echo}));
     for (value, expected) in [
         ("a,b*..c", json!("a,b*..c")),
         ("a__b", json!("a/b")),
@@ -74,15 +89,14 @@ fn a_value_is_plain_text(host: Host) {
     );
 }
 
-fn modifiers_and_formats_apply(host: Host) {
+fn modifiers_and_formats_apply(stack: Stack) {
     let sql = "SELECT id, category_id AS shelf, placed_at FROM product, (SELECT min(placed_at) AS placed_at FROM purchase) AS p
                WHERE id <= :most ORDER BY id DESC";
-    let shop = serving(host, json!({"q": query(sql, "GET")}));
+    let shop = serving(stack, json!({"q": query(sql, "GET")}));
     let get = |rest: &str| shop.get(&format!("/query/q/most/4{rest}"));
-    assert_eq!(
-        get(".json?limit=1").json(),
-        json!([{"id": 4, "shelf": 3, "placed_at": "2025-01-03 09:47:00"}])
-    );
+    let placed_at =
+        if stack.engine == Engine::Postgresql { "2025-01-03T09:47:00" } else { "2025-01-03 09:47:00" };
+    assert_eq!(get(".json?limit=1").json(), json!([{"id": 4, "shelf": 3, "placed_at": placed_at}]));
     assert_eq!(get("/id.json?offset=1").json(), json!([3, 2, 1]));
     assert_eq!(get("/id.json?sort=shelf,-id").json(), json!([3, 2, 1, 4]));
     assert_eq!(get("/shelf,id.json?transpose&limit=2").json(), json!({"shelf": [3, 2], "id": [4, 3]}));
@@ -93,9 +107,9 @@ fn modifiers_and_formats_apply(host: Host) {
     assert_eq!(shop.get("/query/q/most/0.csv").text(), "id,shelf,placed_at\r\n");
 }
 
-fn a_mistake_is_named(host: Host) {
+fn a_mistake_is_named(stack: Stack) {
     let shop = serving(
-        host,
+        stack,
         json!({"by-year": query("SELECT :year AS total", "GET"), "bad": query("SELECT secret FROM nowhere", "GET")}),
     );
     for (status, target, phrase) in [
@@ -117,9 +131,9 @@ fn a_mistake_is_named(host: Host) {
     assert!(!shop.request("GET", "/query/bad").refused(500).contains("nowhere"));
 }
 
-fn a_query_writes_in_one_transaction(host: Host) {
+fn a_query_writes_in_one_transaction(stack: Stack) {
     let shop = serving(
-        host,
+        stack,
         json!({
             "add": query("INSERT INTO tag (name) VALUES (:name) RETURNING name", "POST"),
             "rename": query("DELETE FROM product_tag WHERE tag_id = :id; UPDATE tag SET name = :name WHERE id = :id", "PUT"),
@@ -143,9 +157,9 @@ fn a_query_writes_in_one_transaction(host: Host) {
     assert_eq!((shop.count("product_tag"), shop.json("tag/id/1/name")), (7, json!("bio")));
 }
 
-fn get_and_schemas_never_write(host: Host) {
+fn get_and_schemas_never_write(stack: Stack) {
     let shop = serving(
-        host,
+        stack,
         json!({
             "plain": query("DELETE FROM product_tag RETURNING tag_id", "GET"),
             "second": query("SELECT 1; DELETE FROM product_tag", "GET"),
@@ -162,14 +176,14 @@ fn get_and_schemas_never_write(host: Host) {
     assert_eq!(shop.count("product_tag"), 10);
 }
 
-fn only_what_the_caller_may_run_is_listed_or_run(host: Host) {
+fn only_what_the_caller_may_run_is_listed_or_run(stack: Stack) {
     let queries = json!({
         "open": {"database": "shop", "desc": "Two", "sqlstr": "SELECT :a, :b, :a", "execute": ["public"]},
         "closed": {"database": "shop", "sqlstr": "SELECT 1"},
         "writes": query("DELETE FROM product_tag", "POST"),
     });
     let users = json!({"public": {"databases": {"shop": {"read_only": true}}}});
-    let shop = host.with(SHOP).section("queries", queries).section("users", users).start();
+    let shop = stack.with(SHOP).section("queries", queries).section("users", users).start();
     assert_eq!(
         shop.json("/query.json"),
         json!({"open": {"desc": "Two", "parameters": ["a", "b"], "database": "shop"}})

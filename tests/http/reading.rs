@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::support::Host;
+use crate::support::{Stack, eventually};
 
-under_both_hosts!(
+on_every_engine!(
     links_lead_from_the_root_to_a_record,
     the_path_decides_the_shape,
     modifiers_change_the_shape,
@@ -16,10 +16,10 @@ under_both_hosts!(
     a_change_of_schema_needs_no_restart,
 );
 
-fn links_lead_from_the_root_to_a_record(host: Host) {
-    let shop = host.shop();
+fn links_lead_from_the_root_to_a_record(stack: Stack) {
+    let shop = stack.shop();
     let databases = shop.json("/db.json");
-    let listed = json!({"db_id": "shop", "__href": "/db/shop.json", "type": "sqlite", "description": "Tea", "status": "Connected"});
+    let listed = json!({"db_id": "shop", "__href": "/db/shop.json", "type": stack.engine.name(), "description": "Tea", "status": "Connected"});
     assert_eq!(databases, json!([listed]));
 
     let tables = shop.follow(&databases[0]);
@@ -36,16 +36,16 @@ fn links_lead_from_the_root_to_a_record(host: Host) {
     assert_eq!(shop.follow(&expected["category"])["name"], "Green");
 }
 
-fn assert_answers(host: Host, cases: &[(&str, Value)]) {
-    let shop = host.shop();
+fn assert_answers(stack: Stack, cases: &[(&str, Value)]) {
+    let shop = stack.shop();
     for (target, expected) in cases {
         assert_eq!(&shop.json(target), expected, "{target}");
     }
 }
 
-fn the_path_decides_the_shape(host: Host) {
+fn the_path_decides_the_shape(stack: Stack) {
     assert_answers(
-        host,
+        stack,
         &[
             ("tag/id/1/name.json", json!("organic")),
             ("tag/id/1/name,id.json", json!({"name": "organic", "id": 1})),
@@ -62,9 +62,9 @@ fn the_path_decides_the_shape(host: Host) {
     );
 }
 
-fn modifiers_change_the_shape(host: Host) {
+fn modifiers_change_the_shape(stack: Stack) {
     assert_answers(
-        host,
+        stack,
         &[
             ("tag/id/1.json?wantarray=TRUE&href=False", json!([{"id": 1, "name": "organic"}])),
             ("tag/id/1/name.json?wantarray=", json!(["organic"])),
@@ -80,9 +80,9 @@ fn modifiers_change_the_shape(host: Host) {
     );
 }
 
-fn hops_give_each_row_once(host: Host) {
+fn hops_give_each_row_once(stack: Stack) {
     assert_answers(
-        host,
+        stack,
         &[
             ("product/id/1,2,3,4/category/name.json", json!(["Green", "Black"])),
             ("product/id/1/category/category_1/name.json", json!("Tea")),
@@ -94,16 +94,16 @@ fn hops_give_each_row_once(host: Host) {
     );
 }
 
-fn a_self_reference_goes_both_ways(host: Host) {
-    let shop = host.shop();
+fn a_self_reference_goes_both_ways(stack: Stack) {
+    let shop = stack.shop();
     let parent = shop.json("category/id/6/category_1.json");
     assert_eq!(parent["name"], "Teaware");
     assert_eq!(shop.follow(&parent["category_N"]).as_array().unwrap().len(), 2);
     shop.request("GET", parent["category_1"]["__href"].as_str().unwrap()).expect(404);
 }
 
-fn pages_add_up_to_the_whole(host: Host) {
-    let shop = host.shop();
+fn pages_add_up_to_the_whole(stack: Stack) {
+    let shop = stack.shop();
     for list in [
         "purchase_line.json?sort=-quantity",
         "purchase.json?sort=shipped_on",
@@ -119,8 +119,8 @@ fn pages_add_up_to_the_whole(host: Host) {
     }
 }
 
-fn a_count_is_the_total_before_paging(host: Host) {
-    let shop = host.shop();
+fn a_count_is_the_total_before_paging(stack: Stack) {
+    let shop = stack.shop();
     for (target, expected) in [
         ("product.json?count&limit=2&offset=1", Some("12")),
         ("product/in_stock.csv?count&distinct", Some("2")),
@@ -131,8 +131,8 @@ fn a_count_is_the_total_before_paging(host: Host) {
     }
 }
 
-fn head_and_options_have_no_body(host: Host) {
-    let shop = host.shop();
+fn head_and_options_have_no_body(stack: Stack) {
+    let shop = stack.shop();
     let length = shop.get("tag.json").body.len().to_string();
     assert_eq!(shop.request("HEAD", "tag.json").expect(200).header("content-length"), Some(&*length));
     assert_eq!(
@@ -141,15 +141,17 @@ fn head_and_options_have_no_body(host: Host) {
     );
 }
 
-fn a_change_of_schema_needs_no_restart(host: Host) {
-    let shop = host.shop();
+fn a_change_of_schema_needs_no_restart(stack: Stack) {
+    let shop = stack.shop();
     shop.get("tag.json");
-    shop.execute("CREATE TABLE note (id INTEGER PRIMARY KEY, old TEXT)");
+    shop.execute("CREATE TABLE note (id INTEGER PRIMARY KEY, stale TEXT)");
     assert_eq!(shop.json("note.json"), json!([]));
     shop.execute("ALTER TABLE note ADD COLUMN words TEXT");
     shop.request("POST", "note.json").json(json!({"id": 1, "words": "hello"})).expect(201);
-    shop.execute("ALTER TABLE note DROP COLUMN old");
+    shop.execute("ALTER TABLE note DROP COLUMN stale");
     assert_eq!(shop.json("note.json?href=false"), json!([{"id": 1, "words": "hello"}]));
+    shop.execute("ALTER TABLE note ADD COLUMN stars INTEGER");
+    eventually(|| shop.json("note/id/1.json").get("stars").is_some());
     shop.execute("DROP TABLE note");
     shop.request("GET", "note.json").expect(404);
 }

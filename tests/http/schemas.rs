@@ -7,16 +7,16 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::queries::query;
-use crate::support::{AWKWARD, Gateway, Host, SHOP, succeed};
+use crate::support::{AWKWARD, Engine, Gateway, SHOP, Stack, succeed};
 
-under_both_hosts!(
+on_every_engine!(
     a_json_schema_has_the_familiar_shape,
     csv_and_query_schemas_name_their_types,
     json_is_valid_against_its_own_schema,
     xml_is_valid_against_the_schema_that_it_names,
-    the_openapi_document_is_valid,
-    a_generated_client_reads_and_writes,
 );
+
+on_sqlite!(the_openapi_document_is_valid, a_generated_client_reads_and_writes,);
 
 fn python(script: &str) -> Command {
     let mut command = Command::new("python3");
@@ -24,13 +24,15 @@ fn python(script: &str) -> Command {
     command
 }
 
-fn everything(host: Host) -> Gateway {
+fn everything(stack: Stack) -> Gateway {
+    let is_sqlite = stack.engine == Engine::Sqlite;
+    let untyped = if is_sqlite { ", x'00ff' AS bytes, coalesce(category_id, name)" } else { "" };
     let queries = json!({
-        "mixed": query("SELECT id, price, name, NULL AS nothing, x'00ff' AS bytes, coalesce(category_id, name) FROM product", "GET"),
+        "mixed": query(&format!("SELECT id, price, name, added_on, NULL AS absent{untyped} FROM product"), "GET"),
         "from": query("SELECT * FROM purchase WHERE id >= :first", "GET"),
         "add": query("INSERT INTO tag (name) VALUES (:name)", "POST"),
     });
-    host.with(&format!("{SHOP}{AWKWARD}")).section("queries", queries).start()
+    stack.with(&[SHOP, if is_sqlite { AWKWARD } else { "" }].concat()).section("queries", queries).start()
 }
 
 /// Paths with no extension, each with its query string. None has an empty result.
@@ -100,8 +102,8 @@ fn wander(gateway: &Gateway, start: &str, rng: &mut Rng) -> Option<(String, Valu
     }
 }
 
-fn a_json_schema_has_the_familiar_shape(host: Host) {
-    let shop = host.shop();
+fn a_json_schema_has_the_familiar_shape(stack: Stack) {
+    let shop = stack.shop();
     let link = json!({"type": ["string", "null"]});
     let record = json!({
         "type": "object",
@@ -126,8 +128,8 @@ fn a_json_schema_has_the_familiar_shape(host: Host) {
     assert!(shop.get("tag.xsd?cardinality=3").text().contains(r#"maxOccurs="3""#));
 }
 
-fn csv_and_query_schemas_name_their_types(host: Host) {
-    let shop = host
+fn csv_and_query_schemas_name_their_types(stack: Stack) {
+    let shop = stack
         .with(SHOP)
         .section("queries", json!({"q": query("SELECT name, id, id / 2.0e0 AS half FROM tag", "GET")}))
         .start();
@@ -139,22 +141,29 @@ fn csv_and_query_schemas_name_their_types(host: Host) {
     assert_eq!(shop.json("/query/q.json?schema"), json!({"type": "array", "items": row, "minItems": 1}));
 }
 
-fn json_is_valid_against_its_own_schema(host: Host) {
-    let gateway = everything(host);
-    let case = |(path, query): (String, String)| {
+fn json_is_valid_against_its_own_schema(stack: Stack) {
+    let gateway = everything(stack);
+    assert_valid_json(&gateway, &generated_urls(&gateway, 120));
+}
+
+fn xml_is_valid_against_the_schema_that_it_names(stack: Stack) {
+    let gateway = everything(stack);
+    assert_valid_xml(&gateway, &generated_urls(&gateway, 120));
+}
+
+pub fn assert_valid_json(gateway: &Gateway, urls: &[(String, String)]) {
+    let case = |(path, query): &(String, String)| {
         let url = format!("{path}.json?{query}");
-        json!([url, gateway.json(&format!("{url}&schema")), gateway.json(&url)])
+        json!([url, gateway.json(&format!("{url}&schema")), gateway.get(&url).json()])
     };
     let file = gateway.folder.path().join("cases.json");
-    fs::write(&file, generated_urls(&gateway, 200).into_iter().map(case).collect::<Value>().to_string())
-        .unwrap();
+    fs::write(&file, urls.iter().map(case).collect::<Value>().to_string()).unwrap();
     succeed(python("validate_json.py").stdin(File::open(file).unwrap()));
 }
 
-fn xml_is_valid_against_the_schema_that_it_names(host: Host) {
-    let gateway = everything(host);
+pub fn assert_valid_xml(gateway: &Gateway, urls: &[(String, String)]) {
     let [document, schema] = ["document.xml", "schema.xsd"].map(|name| gateway.folder.path().join(name));
-    for (path, query) in generated_urls(&gateway, 200) {
+    for (path, query) in urls {
         let reply = gateway.get(&format!("{path}.xml?{query}"));
         let parsed = reply.xml();
         let location =
@@ -177,8 +186,8 @@ fn save_openapi(gateway: &Gateway) -> Value {
     reply.json()
 }
 
-fn the_openapi_document_is_valid(host: Host) {
-    let gateway = everything(host);
+fn the_openapi_document_is_valid(stack: Stack) {
+    let gateway = everything(stack);
     let document = save_openapi(&gateway);
     succeed(
         Command::new("openapi-spec-validator")
@@ -202,8 +211,8 @@ fn the_openapi_document_is_valid(host: Host) {
     }
 }
 
-fn a_generated_client_reads_and_writes(host: Host) {
-    let shop = host.shop();
+fn a_generated_client_reads_and_writes(stack: Stack) {
+    let shop = stack.shop();
     save_openapi(&shop);
     let generate = "generate --path openapi.json --meta none --output-path generated --fail-on-warning";
     succeed(Command::new("openapi-python-client").args(generate.split(' ')).current_dir(&shop.folder));

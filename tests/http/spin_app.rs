@@ -4,10 +4,12 @@ use serde_json::json;
 use wasmtime::component::Component;
 use wasmtime::{Config, Engine};
 
-use crate::support::{AWKWARD, Host, SHOP};
+use crate::support::{AWKWARD, SHOP, Stack};
 
 /// From the `http-trigger` world of Spin 4.1. WASI 0.2 is matched up to its patch number, as Spin does.
-const PROVIDED_BY_SPIN: [(&str, &str); 11] = [
+const PROVIDED_BY_SPIN: [(&str, &str); 13] = [
+    ("spin:mysql/mysql", "@3.0.0"),
+    ("spin:postgres/postgres", "@4.2.0"),
     ("wasi:cli/", "@0.2."),
     ("wasi:clocks/", "@0.2."),
     ("wasi:filesystem/", "@0.2."),
@@ -39,7 +41,7 @@ fn it_imports_only_what_spin_provides() {
 #[test]
 #[ignore = "needs spin on PATH"]
 fn unconfigured_it_serves_the_demo_to_be_changed() {
-    let demo = Host::Spin.with(SHOP).unconfigured().start();
+    let demo = Stack::SPIN_SQLITE.with(SHOP).unconfigured().start();
     demo.request("POST", "/db/shop/tag.json").json(json!({"name": "new"})).expect(201);
     assert_eq!(demo.json("/query/sales-by-month/year/2025/month.json?limit=1"), json!(["2025-01"]));
 }
@@ -47,7 +49,7 @@ fn unconfigured_it_serves_the_demo_to_be_changed() {
 #[test]
 #[ignore = "needs spin on PATH"]
 fn unconfigured_it_serves_any_other_file_only_to_be_read() {
-    let own_file = Host::Spin.with(AWKWARD).unconfigured().start();
+    let own_file = Stack::SPIN_SQLITE.with(AWKWARD).unconfigured().start();
     assert_eq!(own_file.json("/db/default/team/id/1/name.json"), "Owls");
     own_file.request("DELETE", "/db/default/game/id/1.json").expect(403);
 }

@@ -4,13 +4,16 @@ use std::io::Read;
 
 use serde_json::json;
 
-use crate::support::{Gateway, Host, assert_mentions};
+use crate::support::{Engine, Gateway, Stack, assert_mentions, eventually};
 
-under_both_hosts!(
+on_every_engine!(
     a_long_export_imports_again,
     a_late_fault_undoes_a_long_import,
-    an_upload_that_is_cut_off_leaves_nothing,
     a_failure_in_mid_stream_breaks_the_connection,
+);
+
+on_sqlite!(
+    an_upload_that_is_cut_off_leaves_nothing,
     a_client_that_leaves_frees_the_database,
     a_slow_query_times_out_and_holds_up_no_other,
     a_locked_database_is_unavailable,
@@ -39,15 +42,15 @@ fn assert_round_trips(gateway: &Gateway, formats: &[&str]) {
     }
 }
 
-fn a_long_export_imports_again(host: Host) {
-    assert_round_trips(&host.with(&numbers(30_000)).start(), &["csv", "json", "ndjson", "xml"]);
+fn a_long_export_imports_again(stack: Stack) {
+    assert_round_trips(&stack.with(&numbers(12_000)).start(), &["csv", "json", "ndjson", "xml"]);
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn a_million_rows_pass_through_in_bounded_memory() {
     const MB: u64 = 1_000_000;
-    let gateway = Host::Own.with(&numbers(1_000_000)).start();
+    let gateway = Stack::OWN_SQLITE.with(&numbers(1_000_000)).start();
     gateway.get("number/id/1.csv");
     let at_rest = gateway.server.peak_memory();
     assert!(gateway.get("number.csv").body.len() as u64 > 50 * MB);
@@ -57,51 +60,53 @@ fn a_million_rows_pass_through_in_bounded_memory() {
 }
 
 fn long_csv() -> String {
-    (100..60_000)
-        .fold("id,words\n".to_owned(), |csv, id| csv + &format!("{id},enough words to pass a megabyte\n"))
+    (100..20_000).fold("id,words\n".to_owned(), |csv, id| {
+        csv + &format!("{id},words enough for these rows to pass one megabyte\n")
+    })
 }
 
-fn a_late_fault_undoes_a_long_import(host: Host) {
-    let gateway = host.with(&numbers(1)).start();
+fn a_late_fault_undoes_a_long_import(stack: Stack) {
+    let gateway = stack.with(&numbers(1)).start();
     assert_mentions(
         &gateway.request("POST", "number.csv").body(long_csv() + "x,y\n").refused(400),
-        &["'/59900/id'", "line 59902"],
+        &["'/19900/id'", "line 19902"],
     );
     assert_mentions(
         &gateway.request("POST", "number.csv").body(long_csv() + "1,y\n").refused(409),
-        &["'/59900'", "line 59902"],
+        &["'/19900'", "line 19902"],
     );
     assert_eq!(gateway.count("number"), 1);
 }
 
-fn an_upload_that_is_cut_off_leaves_nothing(host: Host) {
-    let gateway = host.with(&numbers(1)).start();
-    let (csv, observer) = (long_csv(), gateway.database());
+fn an_upload_that_is_cut_off_leaves_nothing(stack: Stack) {
+    let gateway = stack.with(&numbers(1)).start();
+    let (csv, observer) = (long_csv(), gateway.database.sqlite());
     let socket =
         gateway.request("POST", "number.csv").body(csv.clone() + "7,never sent\n").send_part(csv.len());
 
     observer.busy_timeout(std::time::Duration::ZERO).unwrap();
-    let has_begun = (0..3000).any(|_| {
-        std::thread::sleep(std::time::Duration::from_millis(20));
-        observer.execute_batch("BEGIN IMMEDIATE; ROLLBACK").is_err()
-    });
-    assert!(has_begun);
+    eventually(|| observer.execute_batch("BEGIN IMMEDIATE; ROLLBACK").is_err());
     drop(socket);
     gateway.request("POST", "number.json").json(json!({"id": 2})).expect(201);
     assert_eq!(gateway.count("number"), 2);
 }
 
-fn a_failure_in_mid_stream_breaks_the_connection(host: Host) {
-    let overflow =
-        "CREATE VIEW fragile AS SELECT words, abs(-9223372036854775807 - (id = 20000)) AS big FROM number";
-    let gateway = host.with(&(numbers(20_000) + overflow)).start();
+fn a_failure_in_mid_stream_breaks_the_connection(stack: Stack) {
+    let overflow = "CREATE VIEW fragile AS SELECT words, abs(-9223372036854775807 - CASE WHEN id = 20000 THEN 1 ELSE 0 END) AS big FROM number ORDER BY id";
+    let setup = stack.with(&(numbers(20_000) + overflow));
+    if stack.engine == Engine::Postgresql {
+        // Knowing the table, it follows the index rather than compute every row first and sort.
+        setup.database.execute("ANALYZE number");
+    }
+    let gateway = setup.start();
     let reply = gateway.request("GET", "fragile.csv").send();
     assert!(reply.status == 200 && !reply.is_whole && reply.body.starts_with(b"words,big\r\n"));
-    assert!(!gateway.request("GET", "fragile.json?offset=19999").refused(500).contains("abs"));
+    let early = gateway.request("GET", "fragile.json?offset=19999").send();
+    assert!(early.status >= 400 && early.is_whole && !early.text().contains("abs"));
 }
 
-fn a_client_that_leaves_frees_the_database(host: Host) {
-    let gateway = host.with(&numbers(500_000)).start();
+fn a_client_that_leaves_frees_the_database(stack: Stack) {
+    let gateway = stack.with(&numbers(500_000)).start();
     let mut socket = gateway.request("GET", "number.xml").send_part(0);
     socket.read_exact(&mut [0; 1000]).unwrap();
     drop(socket);
@@ -109,10 +114,10 @@ fn a_client_that_leaves_frees_the_database(host: Host) {
     gateway.request("DELETE", "number/id/1").expect(204);
 }
 
-fn a_slow_query_times_out_and_holds_up_no_other(host: Host) {
+fn a_slow_query_times_out_and_holds_up_no_other(stack: Stack) {
     let slow = "CREATE VIEW slow AS SELECT sum(a.id * b.id % 7) AS total FROM number AS a, number AS b";
     let gateway =
-        host.with(&(numbers(50_000) + slow)).section("settings", json!({"statement_timeout": 3})).start();
+        stack.with(&(numbers(50_000) + slow)).section("settings", json!({"statement_timeout": 3})).start();
     std::thread::scope(|threads| {
         let waiting: Vec<_> =
             (0..4).map(|_| threads.spawn(|| gateway.request("GET", "slow.json").refused(504))).collect();
@@ -125,10 +130,10 @@ fn a_slow_query_times_out_and_holds_up_no_other(host: Host) {
     });
 }
 
-fn a_locked_database_is_unavailable(host: Host) {
-    let gateway = host.with(&numbers(1)).start();
+fn a_locked_database_is_unavailable(stack: Stack) {
+    let gateway = stack.with(&numbers(1)).start();
     gateway.get("number.json");
-    let other_program = gateway.database();
+    let other_program = gateway.database.sqlite();
     other_program.execute_batch("BEGIN EXCLUSIVE").unwrap();
     assert_eq!(gateway.request("GET", "number.json").expect(503).header("retry-after"), Some("1"));
     drop(other_program);

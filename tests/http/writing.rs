@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use crate::support::{Host, assert_mentions};
+use crate::support::{Stack, assert_mentions};
 
-under_both_hosts!(
+on_every_engine!(
     a_record_is_created_changed_and_deleted,
     a_list_may_mix_its_keys,
     the_filters_of_a_post_supply_no_values,
@@ -15,12 +15,13 @@ under_both_hosts!(
     a_failed_write_changes_nothing,
     a_conflict_names_its_cause_and_no_sql,
     changing_everything_must_be_meant,
-    rows_may_refer_to_later_ones,
     simultaneous_writes_all_arrive,
 );
 
-fn a_record_is_created_changed_and_deleted(host: Host) {
-    let shop = host.shop();
+on_sqlite!(rows_may_refer_to_later_ones,);
+
+fn a_record_is_created_changed_and_deleted(stack: Stack) {
+    let shop = stack.shop();
     let form = "application/x-www-form-urlencoded";
     let created = shop
         .request("POST", "tag.json")
@@ -41,8 +42,8 @@ fn a_record_is_created_changed_and_deleted(host: Host) {
     shop.request("PUT", path).json(json!({"name": "gone"})).expect(404);
 }
 
-fn a_list_may_mix_its_keys(host: Host) {
-    let shop = host.shop();
+fn a_list_may_mix_its_keys(stack: Stack) {
+    let shop = stack.shop();
     let list = json!([{"name": "a"}, {"city": "Oslo", "name": "b"}, {"name": "c", "id": 40}]);
     let created = shop.request("POST", "customer.json").json(list).expect(201);
     assert_eq!(created.text(), "/db/shop/customer/id/7\n/db/shop/customer/id/8\n/db/shop/customer/id/40");
@@ -57,16 +58,16 @@ fn a_list_may_mix_its_keys(host: Host) {
     assert_eq!(shop.request("POST", "tag.json").body("[]").expect(201).text(), "");
 }
 
-fn the_filters_of_a_post_supply_no_values(host: Host) {
-    let shop = host.shop();
+fn the_filters_of_a_post_supply_no_values(stack: Stack) {
+    let shop = stack.shop();
     shop.request("POST", "category/id/2/product/name/x.json")
         .json(json!({"name": "Matcha", "price": 30}))
         .expect(201);
     assert_eq!(shop.rows("SELECT name, category_id FROM product WHERE id = 13"), json!([["Matcha", null]]));
 }
 
-fn a_change_reaches_every_matching_row(host: Host) {
-    let shop = host.shop();
+fn a_change_reaches_every_matching_row(stack: Stack) {
+    let shop = stack.shop();
     shop.request("PUT", "tag/name/rare/product.json")
         .json(json!({"price": 99.5, "category_id": null}))
         .expect(204);
@@ -78,8 +79,8 @@ fn a_change_reaches_every_matching_row(host: Host) {
     assert_eq!(shop.column("SELECT product_id FROM product_tag WHERE tag_id = 3"), json!([2]));
 }
 
-fn one_column_takes_a_bare_value(host: Host) {
-    let shop = host.shop();
+fn one_column_takes_a_bare_value(stack: Stack) {
+    let shop = stack.shop();
     for (target, body, expected) in [
         ("city.json", r#""Bern""#, json!("Bern")),
         ("city.json", "null", json!(null)),
@@ -101,8 +102,8 @@ fn one_column_takes_a_bare_value(host: Host) {
     shop.request("PUT", "customer/id/1/city,email.json").json(json!({"name": "other"})).expect(400);
 }
 
-fn every_format_is_a_body(host: Host) {
-    let shop = host.shop();
+fn every_format_is_a_body(stack: Stack) {
+    let shop = stack.shop();
     for (target, content_type, body) in [
         ("tag.csv", "application/json", "name\r\n\"a, 1\"\r\n"),
         ("tag", "text/csv", "name\nb\n"),
@@ -123,8 +124,8 @@ fn every_format_is_a_body(host: Host) {
     );
 }
 
-fn what_clients_send_is_accepted(host: Host) {
-    let shop = host.shop();
+fn what_clients_send_is_accepted(stack: Stack) {
+    let shop = stack.shop();
     let product = json!({"id": null, "name": "n", "category_id": true, "price": "4.5", "in_stock": 0});
     let path = shop.request("POST", "product.json").json(product).expect(201).text().to_owned();
     assert_eq!(
@@ -149,8 +150,8 @@ fn what_clients_send_is_accepted(host: Host) {
     assert_eq!(shop.rows("SELECT * FROM purchase ORDER BY id"), before);
 }
 
-fn a_failed_write_changes_nothing(host: Host) {
-    let shop = host.shop();
+fn a_failed_write_changes_nothing(stack: Stack) {
+    let shop = stack.shop();
     let everything = || {
         ["tag", "product", "customer"].map(|table| shop.rows(&format!("SELECT * FROM {table} ORDER BY id")))
     };
@@ -165,8 +166,8 @@ fn a_failed_write_changes_nothing(host: Host) {
     shop.request("POST", "tag.json").json(json!({"name": "fine"})).expect(201);
 }
 
-fn a_conflict_names_its_cause_and_no_sql(host: Host) {
-    let shop = host.shop();
+fn a_conflict_names_its_cause_and_no_sql(stack: Stack) {
+    let shop = stack.shop();
     let post = |table: &str, body| shop.request("POST", table).json(body).refused(409);
     assert_mentions(&post("tag", json!([{"name": "new"}, {"name": "gift"}])), &["'/1'", "unique", "'name'"]);
     assert_mentions(&post("purchase", json!({"customer_id": 99})), &["foreign key", "'customer_id'"]);
@@ -175,8 +176,8 @@ fn a_conflict_names_its_cause_and_no_sql(host: Host) {
     assert!(check.contains("check") && !check.contains(">="), "{check}");
 }
 
-fn changing_everything_must_be_meant(host: Host) {
-    let shop = host.shop();
+fn changing_everything_must_be_meant(stack: Stack) {
+    let shop = stack.shop();
     for target in ["product_tag.json", "tag/product_tag.json", "product_tag.json?all=false"] {
         assert_mentions(&shop.request("DELETE", target).refused(400), &["all=true"]);
     }
@@ -192,16 +193,16 @@ fn changing_everything_must_be_meant(host: Host) {
     assert_eq!((shop.count("product WHERE price = 1"), shop.count("product_tag")), (12, 0));
 }
 
-fn rows_may_refer_to_later_ones(host: Host) {
-    let shop = host.shop();
+fn rows_may_refer_to_later_ones(stack: Stack) {
+    let shop = stack.shop();
     shop.request("POST", "category.csv").body("id,name,parent_id\n20,Child,21\n21,Parent,\n").expect(201);
     shop.request("POST", "category.csv").body("id,name,parent_id\n30,Orphan,31\n").expect(409);
     assert_eq!(shop.count("category"), 9);
     shop.request("DELETE", "category/id/21").expect(409);
 }
 
-fn simultaneous_writes_all_arrive(host: Host) {
-    let shop = host.shop();
+fn simultaneous_writes_all_arrive(stack: Stack) {
+    let shop = stack.shop();
     std::thread::scope(|threads| {
         for client in 0..8 {
             let shop = &shop;

@@ -141,7 +141,7 @@ fn numbers_are_read_where_they_have_one_meaning() {
 #[test]
 fn dates_are_read_where_they_have_one_meaning() {
     let cells =
-        ["03/04/2024", "25.12.2024 9:05", "2024/3/9", "4 Mar 2024", "March 4, 2024 2:30 PM", "20240309"];
+        ["03.04.2024", "25.12.2024 9:05", "2024/3/9", "4 Mar 2024", "March 4, 2024 2:30 PM", "20240309"];
     let expected = [
         "2024-04-03",
         "2024-12-25T09:05:00",
@@ -161,7 +161,10 @@ fn a_cell_with_two_meanings_is_refused_with_its_remedy() {
         (Kind::Decimal, ',', &["1,234"][..], "decimalMark"),
         (Kind::Decimal, ';', &["1.234"], "decimalMark"),
         (Kind::Decimal, ',', &["1.234", "1,5", "2.5"], "decimalMark"),
+        (Kind::Decimal, ',', &["1.234", "2,5"], "decimalMark"),
+        (Kind::Integer, '\t', &["1.000"], "decimalMark"),
         (Kind::Date, ',', &["03/04/2024"], "dateOrder"),
+        (Kind::Date, ',', &["03/04/2024", "25.03.2024"], "dateOrder"),
         (Kind::Date, ',', &["03/04/2024", "13/01/2024", "01/13/2024"], "dateOrder"),
         (Kind::Date, ',', &["25/12/24"], "four-digit"),
     ] {
@@ -184,6 +187,10 @@ fn another_code_page_is_not_taken_for_windows_1252() {
         (encoding_rs::WINDOWS_1251, "Москва"),
         (encoding_rs::WINDOWS_1250, "Wrocław"),
         (encoding_rs::MACINTOSH, "café"),
+        (encoding_rs::GBK, "北京"),
+        (encoding_rs::GBK, "张伟"),
+        (encoding_rs::EUC_KR, "서울"),
+        (encoding_rs::SHIFT_JIS, "テスト"),
     ] {
         assert!(saved(encoding, text).unwrap_err().contains("?charset="), "{text}");
     }

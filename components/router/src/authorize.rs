@@ -1,8 +1,8 @@
 //! What the caller may do. Rights are judged here and nowhere else.
 
-use rowgate_config::{Access, Query};
+use rowgate_config::{Access, Definitions, Query};
 use rowgate_notation::excerpt;
-use rowgate_sql::template::{Effect, Template};
+use rowgate_sql::template::Effect;
 use rowgate_suggest::did_you_mean;
 
 use crate::authenticate::Caller;
@@ -15,8 +15,10 @@ use crate::problem::Problem;
 pub struct Reached<'a> {
     pub id: &'a str,
     pub definition: &'a rowgate_config::Database,
-    pub access: Access,
+    pub access: &'a Access,
+    /// Under the caller's own login.
     pub connector: Connector,
+    pub definitions: &'a Definitions,
 }
 
 /// A plan that may be run. Only `authorize` makes one.
@@ -49,13 +51,10 @@ pub fn reach_database<'a>(id: &str, caller: &Caller<'a>) -> Result<Reached<'a>, 
         return Err(Problem::not_found(format!("There is no database {}.{advice}", excerpt(id))));
     };
     let access =
-        *caller.user.databases.get(id).ok_or_else(|| Problem::denied("You may not use this database."))?;
-    Ok(Reached {
-        id,
-        definition,
-        access,
-        connector: Connector::new(definition, &caller.definitions.settings),
-    })
+        caller.user.databases.get(id).ok_or_else(|| Problem::denied("You may not use this database."))?;
+    let login = access.login.as_ref().unwrap_or(definition.common_login());
+    let connector = Connector::new(definition, login, &caller.definitions.settings);
+    Ok(Reached { id, definition, access, connector, definitions: caller.definitions })
 }
 
 pub fn reachable_databases<'a>(caller: &Caller<'a>) -> impl Iterator<Item = Reached<'a>> {
@@ -68,7 +67,7 @@ pub fn runnable_queries<'a>(caller: &Caller<'a>) -> impl Iterator<Item = (&'a st
 }
 
 fn may_run(query: &Query, caller: &Caller) -> bool {
-    let reads = || Template::parse(&query.sql).is_ok_and(|template| template.effect == Effect::Reads);
+    let reads = || caller.definitions.template(query).is_ok_and(|template| template.effect == Effect::Reads);
     let access = caller.user.databases.get(&query.database);
     query.execute.iter().any(|user| user == caller.id)
         && access.is_some_and(|access| !access.read_only || reads())
@@ -78,11 +77,11 @@ pub fn authorize(plan: Plan, database: &Reached, call: &Call) -> Result<Permit, 
     if plan.action.writes() && database.access.read_only {
         return Err(Problem::denied(&format!("The database '{}' is read-only for you.", database.id)));
     }
-    if let Action::Update { scope, .. } | Action::Delete(scope) = &plan.action
-        && !scope.is_filtered()
+    if let Action::Update { target, .. } | Action::Delete(target) = &plan.action
+        && !target.scope.is_filtered()
         && !call.modifiers.all
     {
-        let (method, table) = (&call.head.method, &scope.table.name);
+        let (method, table) = (&call.head.method, &target.scope.table.name);
         return Err(Problem::bad_request(format!(
             "With no filter, this {method} would reach every row of '{table}'. If that is meant, add ?all=true."
         )));

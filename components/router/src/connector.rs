@@ -1,96 +1,144 @@
-//! One database, as the router talks to it.
+//! One database under one login, as the router talks to it.
 
-use rowgate_config::{Database, Engine, Settings};
+use std::rc::Rc;
+
+use rowgate_config::{Database, Engine, Location, Login, Settings, Tls};
 use rowgate_rows::{Batch, Value, pack_row};
-use rowgate_sql::sqlite::Sqlite;
-use rowgate_sql::{Dialect, Statement};
+use rowgate_sql::{Complaint, Dialect, Statement};
 
-use crate::component::database::{self, Cause, Cursor, Failure, Query, Source, Transaction};
+use crate::component::database::{self, Cause, Cursor, Failure, Heading, Query, Source, Transaction};
 use crate::problem::Problem;
 
 #[derive(Clone)]
 pub struct Connector {
     pub dialect: &'static dyn Dialect,
-    source: Source,
+    source: Rc<Source>,
     timeout_ms: u32,
 }
 
-/// What is known of a result before it is asked for.
-#[derive(Clone, Copy)]
-pub enum Expect {
-    Short {
-        width: usize,
-    },
-    Long {
-        width: usize,
-    },
-    /// Short, and of columns that the result is to name.
-    Whole,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Length {
+    Short,
+    Unknown,
 }
 
 /// A result that is read a batch at a time.
 pub struct Batches {
-    pub names: Vec<String>,
+    pub headings: Vec<Heading>,
     first: Option<Vec<u8>>,
-    rest: Option<Cursor>,
+    rest: Option<(Cursor, Connector)>,
 }
 
 impl Connector {
-    pub fn new(database: &Database, settings: &Settings) -> Self {
-        let (engine, dialect) = match database.engine {
-            Engine::Sqlite => (database::Engine::Sqlite, &Sqlite),
-        };
-        let source = Source { engine, location: database.location.clone() };
-        Self { dialect, source, timeout_ms: settings.statement_timeout.saturating_mul(1000) }
+    pub fn new(database: &Database, login: &Login, settings: &Settings) -> Self {
+        let timeout_ms = settings.statement_timeout.saturating_mul(1000);
+        Self { dialect: database.engine.dialect(), source: Rc::new(source(database, login)), timeout_ms }
     }
 
-    pub async fn read(&self, statement: Statement, expect: Expect) -> Result<Batches, Problem> {
-        let parameters = self.parameters(&statement)?;
-        self.try_read(statement.sql, parameters, expect).await.map_err(problem)
+    pub async fn read(&self, statement: Statement, length: Length) -> Result<Batches, Problem> {
+        self.try_read(self.packed(statement)?, length).await.map_err(|failure| self.problem(&failure))
     }
 
     /// For the callers that carry on after a failure.
-    pub async fn try_read(
-        &self,
-        sql: String,
-        parameters: Vec<u8>,
-        expect: Expect,
-    ) -> Result<Batches, Failure> {
-        let (width, short) = match expect {
-            Expect::Short { width } => (u32::try_from(width).ok(), true),
-            Expect::Long { width } => (u32::try_from(width).ok(), false),
-            Expect::Whole => (None, true),
-        };
-        let query = Query { sql, parameters, width, short, timeout_ms: self.timeout_ms };
-        let rows = database::read(self.source.clone(), query).await?;
-        Ok(Batches { names: rows.names, first: Some(rows.first), rest: rows.rest })
+    pub async fn try_read(&self, statement: database::Statement, length: Length) -> Result<Batches, Failure> {
+        let query = Query { statement, short: length == Length::Short, timeout_ms: self.timeout_ms };
+        let rows = database::read(Source::clone(&self.source), query).await?;
+        Ok(Batches {
+            headings: rows.headings,
+            first: Some(rows.first),
+            rest: rows.rest.map(|cursor| (cursor, self.clone())),
+        })
     }
 
     /// The first value of the first row, if that is an integer. It may take long to work out.
     pub async fn read_number(&self, statement: Statement) -> Result<Option<i64>, Problem> {
-        let rows = self.read(statement, Expect::Long { width: 1 }).await?.into_rows().await?;
+        let rows = self.read(statement, Length::Unknown).await?.into_rows().await?;
         Ok(rows.first().and_then(|row| row.first()?.as_integer()))
     }
 
     pub async fn begin(&self) -> Result<Transaction, Problem> {
-        Transaction::begin(self.source.clone(), self.timeout_ms).await.map_err(problem)
+        Transaction::begin(Source::clone(&self.source), self.timeout_ms)
+            .await
+            .map_err(|failure| self.problem(&failure))
     }
 
-    pub fn parameters(&self, statement: &Statement) -> Result<Vec<u8>, Problem> {
+    pub fn packed(&self, statement: Statement) -> Result<database::Statement, Problem> {
+        let Statement { sql, parameters, columns } = statement;
         let most = self.dialect.max_parameters();
-        if statement.parameters.len() > most {
+        if parameters.len() > most {
             return Err(Problem::new(
                 413,
                 format!("The request has too many values; the database takes {most}."),
             ));
         }
-        Ok(pack_row(&statement.parameters))
+        Ok(database::Statement { sql, parameters: pack_row(&parameters), columns })
     }
+
+    pub fn complaint<'a>(&self, failure: &'a Failure) -> Complaint<'a> {
+        match failure.cause {
+            Cause::Unreachable => Complaint::Unreachable,
+            Cause::Locked => Complaint::Locked,
+            Cause::TimedOut => Complaint::TimedOut,
+            Cause::Refused => self.dialect.complaint(&failure.code, &failure.text),
+        }
+    }
+
+    /// Most of the database's own words may quote SQL or a path, so they go only to the log.
+    pub fn problem(&self, failure: &Failure) -> Problem {
+        let logged = |status, description| {
+            eprintln!("error: {description} {}", failure.text.replace('\n', " "));
+            Problem::new(status, description)
+        };
+        match self.complaint(failure) {
+            Complaint::Unreachable => logged(503, "The database cannot be reached."),
+            Complaint::Locked => Problem::new(503, "The database is busy with other work. Try again.")
+                .with_header("retry-after", "1"),
+            Complaint::TimedOut => {
+                Problem::new(504, "The database took longer than the setting statement_timeout allows.")
+            }
+            Complaint::BadValue(words) => {
+                Problem::bad_request(format!("The database refuses a value: {words}.")).unless_stale()
+            }
+            Complaint::Denied => Problem::denied("The database itself refuses it."),
+            Complaint::Full => logged(507, "The database or its disk is full."),
+            Complaint::Other => logged(500, "The database could not do this.").unless_stale(),
+            Complaint::Raised(words) => {
+                Problem::new(409, format!("The database refuses the request: {words}"))
+            }
+            Complaint::Unique(_) | Complaint::NotNull(_) | Complaint::ForeignKey(_) | Complaint::Check(_) => {
+                Problem::new(409, "The change would break a constraint of the database.")
+            }
+        }
+    }
+}
+
+fn source(definition: &Database, login: &Login) -> Source {
+    let server = match (&definition.location, definition.engine) {
+        (Location::Server(server), _) => server,
+        (Location::Name(url), Engine::Libsql) => {
+            return Source::Libsql(database::Remote { url: url.clone(), token: login.password.clone() });
+        }
+        (Location::Name(file), _) => return Source::Sqlite(file.clone()),
+    };
+    let server = database::Server {
+        host: server.host.clone(),
+        port: server.port,
+        database: server.name.clone(),
+        user: login.user.clone(),
+        password: login.password.clone(),
+        root_certificate: server.root_certificate.clone(),
+        tls: match server.tls {
+            Tls::Off => database::Tls::Off,
+            Tls::IfOffered => database::Tls::IfOffered,
+            Tls::Required => database::Tls::Required,
+        },
+    };
+    if definition.engine == Engine::Mysql { Source::Mysql(server) } else { Source::Postgresql(server) }
 }
 
 impl Batches {
     pub fn whole(batch: Vec<u8>) -> Self {
-        Self { names: Vec::new(), first: Some(batch), rest: None }
+        Self { headings: Vec::new(), first: Some(batch), rest: None }
     }
 
     /// A connector's first batch is empty only if the whole result is.
@@ -102,17 +150,18 @@ impl Batches {
         if let Some(first) = self.first.take() {
             return Ok(Some(first));
         }
-        let Some(cursor) = self.rest.take() else { return Ok(None) };
-        let batch = cursor.next().await.map_err(problem)?;
-        self.rest = batch.is_some().then_some(cursor);
+        let Some((cursor, connector)) = self.rest.take() else { return Ok(None) };
+        let batch = cursor.next().await.map_err(|failure| connector.problem(&failure))?;
+        self.rest = batch.is_some().then_some((cursor, connector));
         Ok(batch)
     }
 
     pub async fn into_rows(mut self) -> Result<Vec<Vec<Value<'static>>>, Problem> {
         let mut rows = Vec::new();
         while let Some(batch) = self.next().await? {
-            let borrowed = open(&batch)?.to_rows().map_err(Problem::internal)?;
-            rows.extend(borrowed.into_iter().map(|row| row.into_iter().map(Value::into_owned).collect()));
+            rows.extend(
+                rows_of(&batch)?.into_iter().map(|row| row.into_iter().map(Value::into_owned).collect()),
+            );
         }
         Ok(rows)
     }
@@ -122,23 +171,6 @@ pub fn open(batch: &[u8]) -> Result<Batch<'_>, Problem> {
     Batch::open(batch).map_err(Problem::internal)
 }
 
-/// The database's own words may quote SQL or a path, so they go only to the log.
-pub fn problem(failure: Failure) -> Problem {
-    let logged = |problem| {
-        eprintln!("error: the database says: {}", failure.text);
-        problem
-    };
-    match failure.cause {
-        Cause::Unreachable => logged(Problem::new(503, "The database cannot be reached.")),
-        Cause::Locked => Problem::new(503, "The database is locked by other work. Try again.")
-            .with_header("retry-after", "1"),
-        Cause::TimedOut => {
-            Problem::new(504, "The database took longer than the setting statement_timeout allows.")
-        }
-        Cause::Constraint => Problem::new(409, "The change would break a constraint of the database."),
-        Cause::Denied => Problem::denied("The database itself refuses it; its file may be read-only."),
-        Cause::Full => logged(Problem::new(507, "The database or its disk is full.")),
-        Cause::Other => logged(Problem::new(500, "The database could not do this. The log has its reason."))
-            .unless_stale(),
-    }
+pub fn rows_of(batch: &[u8]) -> Result<Vec<Vec<Value<'_>>>, Problem> {
+    open(batch)?.to_rows().map_err(Problem::internal)
 }

@@ -4,7 +4,7 @@ use rowgate_notation::LINK_FIELD;
 use rowgate_notation::link::{database_path, table_path};
 use rowgate_rows::Value;
 use rowgate_shapes::{Arrangement, Column, Document, Format, Kind, Shape};
-use rowgate_sql::template::Template;
+use rowgate_sql::Statement;
 use serde_json::json;
 
 use crate::authenticate::Caller;
@@ -12,6 +12,7 @@ use crate::authorize::{reach_database, reachable_databases, runnable_queries};
 use crate::cache::catalogs::{self, Freshness};
 use crate::component::formats::{self, Index};
 use crate::component::schema::{self, ServedDatabase, ServedQuery, ServedTable};
+use crate::connector::Length;
 use crate::parse::{Call, Listing, Method};
 use crate::plan::query::allowed_methods;
 use crate::plan::{method_not_allowed, table_shape};
@@ -43,7 +44,9 @@ pub async fn list(listing: &Listing, call: &Call<'_>, caller: &Caller<'_>) -> Re
 async fn databases(call: &Call<'_>, caller: &Caller<'_>) -> Result<Vec<u8>, Problem> {
     let mut rows = Vec::new();
     for database in reachable_databases(caller) {
-        let is_connected = catalogs::of(&database, Freshness::Recent).await.is_ok();
+        let answers =
+            database.connector.read(Statement::plain(rowgate_sql::PING), Length::Short).await.is_ok();
+        let is_connected = answers && catalogs::of(&database, Freshness::Recent).await.is_ok();
         rows.push(vec![
             Value::text(database.id),
             Value::text(with_extension(database_path(database.id), call)),
@@ -72,7 +75,7 @@ async fn tables(id: &str, call: &Call<'_>, caller: &Caller<'_>) -> Result<Vec<u8
 fn queries(call: &Call, caller: &Caller) -> Result<Vec<u8>, Problem> {
     let (mut by_id, mut rows) = (serde_json::Map::new(), Vec::new());
     for (id, query) in runnable_queries(caller) {
-        let parameters = Template::parse(&query.sql).map_err(Problem::internal)?.parameters;
+        let parameters = caller.definitions.template(query).map_err(Problem::internal)?.parameters;
         rows.push(vec![
             Value::text(id),
             Value::text(&*query.description),
@@ -111,7 +114,7 @@ async fn openapi(call: &Call<'_>, caller: &Caller<'_>) -> Result<Vec<u8>, Proble
 
     let mut queries = Vec::new();
     for (id, query) in runnable_queries(caller) {
-        let template = Template::parse(&query.sql).map_err(Problem::internal)?;
+        let template = caller.definitions.template(query).map_err(Problem::internal)?;
         let allowed = allowed_methods(query, &template.effect);
         let methods =
             query.methods.iter().filter(|method| allowed.contains(&method.as_str())).cloned().collect();

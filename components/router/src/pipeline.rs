@@ -1,7 +1,11 @@
 //! The one way through.
 
-use crate::authenticate::{Caller, authenticate};
-use crate::authorize::{authorize, reach};
+use std::rc::Rc;
+
+use rowgate_catalog::Catalog;
+
+use crate::authenticate::authenticate;
+use crate::authorize::{Reached, authorize, reach};
 use crate::cache::catalogs::{self, Freshness};
 use crate::cache::definitions::{self, Gateway};
 use crate::directory;
@@ -32,29 +36,31 @@ async fn answer(gateway: &Gateway, head: &Head, mut upload: Upload) -> Result<Re
         Route::Directory(listing) => return directory::list(listing, &call, &caller).await,
     };
 
-    // A write cannot be tried twice, so it starts from a catalog that is certainly current.
-    if !call.method.is_safe() {
-        return serve(address, &call, &caller, &mut upload, Freshness::Now).await;
-    }
-    match serve(address, &call, &caller, &mut upload, Freshness::Recent).await {
-        Err(problem) if problem.may_be_stale => {
-            serve(address, &call, &caller, &mut upload, Freshness::Now).await
+    let database = reach(address, &caller)?;
+
+    // A long body cannot be read twice, so it starts from a catalog that is certainly current.
+    let freshness = if upload.is_whole() { Freshness::Recent } else { Freshness::Now };
+    let catalog = catalogs::of(&database, freshness).await?;
+    let answered = serve(address, &call, &database, &catalog, &mut upload).await;
+    if upload.is_whole() && answered.as_ref().is_err_and(|problem| problem.may_be_stale) {
+        let current = catalogs::of(&database, Freshness::Now).await?;
+        if !Rc::ptr_eq(&current, &catalog) {
+            upload.rewind();
+            return serve(address, &call, &database, &current, &mut upload).await;
         }
-        answered => answered,
     }
+    answered
 }
 
 async fn serve(
     address: &Address,
     call: &Call<'_>,
-    caller: &Caller<'_>,
+    database: &Reached<'_>,
+    catalog: &Rc<Catalog>,
     upload: &mut Upload,
-    freshness: Freshness,
 ) -> Result<Reply, Problem> {
-    let database = reach(address, caller)?;
-    let catalog = catalogs::of(&database, freshness).await?;
-    let plan = plan(address, call, &database, &catalog, caller.definitions)?;
-    let permit = authorize(plan, &database, call)?;
+    let plan = plan(address, call, database, catalog)?;
+    let permit = authorize(plan, database, call)?;
     let outcome = run(permit, &database.connector, call, upload).await?;
     render(outcome, call).await
 }

@@ -42,22 +42,32 @@ impl Head {
 
 /// The body, a chunk at a time.
 pub struct Upload {
-    first: Option<Vec<u8>>,
+    first: Vec<u8>,
+    has_begun: bool,
     rest: Option<StreamReader<Chunk>>,
 }
 
 impl Upload {
     pub fn new(first: Vec<u8>, rest: Option<StreamReader<Chunk>>) -> Self {
-        Self { first: Some(first), rest }
+        Self { first, has_begun: false, rest }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.rest.is_none()
     }
 
     pub fn is_blank(&self) -> bool {
-        self.rest.is_none() && self.first.as_ref().is_none_or(|bytes| bytes.trim_ascii().is_empty())
+        self.is_whole() && self.first.trim_ascii().is_empty()
+    }
+
+    /// Only a whole body can be read again.
+    pub fn rewind(&mut self) {
+        self.has_begun = false;
     }
 
     pub async fn next(&mut self) -> Result<Chunk, Problem> {
-        if let Some(bytes) = self.first.take() {
-            return Ok(Chunk { bytes, last: self.rest.is_none() });
+        if !std::mem::replace(&mut self.has_begun, true) {
+            return Ok(Chunk { bytes: self.first.clone(), last: self.is_whole() });
         }
         let chunk = match &mut self.rest {
             Some(rest) => rest.next().await,

@@ -7,32 +7,35 @@ use std::cell::Cell;
 use spin_sdk::key_value::Store;
 use spin_sdk::wit_bindgen;
 
-use crate::{configuration, sqlite};
+use crate::{configuration, database};
 
 wit_bindgen::generate!({
     path: "../../wit",
     world: "spin-platform-component",
+    additional_derives: [PartialEq],
+    additional_derives_ignore: ["rows"],
     runtime_path: "::spin_sdk::wit_bindgen::rt",
 });
 
-pub use exports::rowgate::gateway::database::{Cause, Effect, FailedRun, Failure, Query};
-use exports::rowgate::gateway::database::{Engine, GuestCursor, GuestTransaction, Rows, Source};
-use exports::rowgate::gateway::{database, store};
+use exports::rowgate::gateway::database::{self as interface, GuestCursor, GuestTransaction, Rows};
+pub use exports::rowgate::gateway::database::{
+    Cause, Content, Effect, FailedRun, Failure, Heading, Query, Server, Source, Statement, Tls,
+};
+use exports::rowgate::gateway::store;
 
 struct Platform;
 export!(Platform);
 
 /// Empty while a batch is being read, and after the last.
-type CursorSlot = Cell<Option<sqlite::Cursor>>;
+type CursorSlot = Cell<Option<database::Cursor>>;
 
-impl database::Guest for Platform {
+impl interface::Guest for Platform {
     type Cursor = CursorSlot;
-    type Transaction = sqlite::Transaction;
+    type Transaction = database::Transaction;
 
     async fn read(source: Source, query: Query) -> Result<Rows, Failure> {
-        let Source { engine: Engine::Sqlite, location } = source;
-        let (names, first, rest) = sqlite::read(&location, &query).await?;
-        Ok(Rows { names, first, rest: rest.map(|cursor| database::Cursor::new(Cell::new(Some(cursor)))) })
+        let (headings, first, rest) = database::read(&source, &query).await?;
+        Ok(Rows { headings, first, rest: rest.map(|cursor| interface::Cursor::new(Cell::new(Some(cursor)))) })
     }
 }
 
@@ -45,13 +48,13 @@ impl GuestCursor for CursorSlot {
     }
 }
 
-impl GuestTransaction for sqlite::Transaction {
-    async fn begin(source: Source, timeout_ms: u32) -> Result<database::Transaction, Failure> {
-        Self::begin(&source.location, timeout_ms).await.map(database::Transaction::new)
+impl GuestTransaction for database::Transaction {
+    async fn begin(source: Source, timeout_ms: u32) -> Result<interface::Transaction, Failure> {
+        Self::start(&source, timeout_ms).await.map(interface::Transaction::new)
     }
 
-    async fn execute(&self, sql: String, parameters: Vec<u8>) -> Result<Effect, FailedRun> {
-        self.run_each(&sql, &parameters)
+    async fn execute(&self, statement: Statement) -> Result<Effect, FailedRun> {
+        self.run_each(&statement).await
     }
 
     async fn commit(&self) -> Result<(), Failure> {

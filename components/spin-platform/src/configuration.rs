@@ -1,8 +1,11 @@
 //! Where the configuration comes from under Spin: a variable, a mounted file, or nowhere.
 
-use rowgate_config::{Access, Database, Definitions, Surroundings};
+use rowgate_config::{Database, Definitions, Settings, Surroundings};
+use rowgate_rows::{Value, pack_row};
+use rowgate_sql::sqlite::session;
 
-use crate::sqlite;
+use crate::component::{Query, Source, Statement};
+use crate::database;
 
 const VARIABLE: &str = "config";
 const MOUNTED_FILE: &str = "/rowgate.yaml";
@@ -22,14 +25,22 @@ pub async fn definitions() -> Result<Definitions, String> {
     if let Ok(file) = std::fs::read(MOUNTED_FILE) {
         return read(&file, MOUNTED_FILE, &Spin { only_label: None });
     }
-    if sqlite::application_id(DEFAULT_LABEL).await.map_err(|failure| failure.text)?
-        == Some(DEMO_APPLICATION_ID)
-    {
+    if is_the_demo().await? {
         return read(DEMO, "the demo", &Spin { only_label: Some(DEFAULT_LABEL) });
     }
     let mut definitions = Definitions::default();
-    definitions.publish(DEFAULT_LABEL, Database::sqlite(DEFAULT_LABEL), Access { read_only: true });
+    definitions.publish(DEFAULT_LABEL, Database::sqlite(DEFAULT_LABEL), true);
     Ok(definitions)
+}
+
+async fn is_the_demo() -> Result<bool, String> {
+    let statement =
+        Statement { sql: session::APPLICATION_ID.into(), parameters: pack_row(&[]), columns: None };
+    let query = Query { statement, short: true, timeout_ms: 1000 * Settings::default().statement_timeout };
+    let (_, rows, _) = database::read(&Source::Sqlite(DEFAULT_LABEL.into()), &query)
+        .await
+        .map_err(|failure| failure.text)?;
+    Ok(rows == pack_row(&[Value::Integer(DEMO_APPLICATION_ID)]))
 }
 
 /// Warnings are not printed: Spin starts instances all the time, and each would repeat them.
@@ -54,5 +65,13 @@ impl Surroundings for Spin {
 
     fn locate(&self, connection: &str) -> Result<String, String> {
         Ok(self.only_label.unwrap_or(connection).to_owned())
+    }
+
+    fn locate_file(&self, path: &str) -> Result<String, String> {
+        std::fs::metadata(path).map(|_| path.to_owned()).map_err(|_| format!("No file {path} is mounted."))
+    }
+
+    fn uses_labels(&self) -> bool {
+        true
     }
 }

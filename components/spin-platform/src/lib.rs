@@ -2,4 +2,4 @@
 
 mod component;
 mod configuration;
-mod sqlite;
+mod database;

@@ -1,25 +1,38 @@
 //! The tables, keys and relations of a database, as plain data.
 
+mod native;
+mod reflected;
 mod relations;
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rowgate_shapes::Column;
 use serde::{Deserialize, Serialize};
 
+pub use self::native::{Class, Field, Native};
+pub use self::reflected::{Declared, ForeignKey, Reflected};
+
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Catalog {
     /// In order of name. A `Join` finds its table by position here.
     pub tables: Vec<Rc<Table>>,
-    /// Tables and views that exist, but that the database cannot describe.
-    pub unreadable: Vec<String>,
+    /// Tables and views that exist but cannot be served, each with the reason.
+    pub unreadable: BTreeMap<String, String>,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Table {
     pub name: String,
+    pub schema: Option<String>,
     pub is_view: bool,
+    /// A view whose rows come in a settled order without being sorted.
+    pub has_own_order: bool,
+    /// An INSERT into it can return the new row.
+    pub can_return: bool,
     pub columns: Vec<Column>,
+    /// One for each column, or none if all are plain.
+    pub natives: Vec<Native>,
     /// The primary key's columns; empty if there is none.
     pub key: Vec<usize>,
     pub relations: Vec<Relation>,
@@ -56,21 +69,12 @@ pub enum Cardinality {
     ToMany,
 }
 
-/// A foreign key as the database declares it.
-#[derive(Clone, Debug)]
-pub struct ForeignKey {
-    pub table: String,
-    pub columns: Vec<String>,
-    pub parent: String,
-    /// Empty for the parent's primary key.
-    pub parent_columns: Vec<String>,
-}
-
 impl Catalog {
     /// Works out the relations. A foreign key that names something missing gives none.
-    pub fn new(mut tables: Vec<Table>, foreign_keys: &[ForeignKey], unreadable: Vec<String>) -> Self {
+    pub fn new(reflected: Reflected) -> Self {
+        let Reflected { mut tables, foreign_keys, unreadable } = reflected;
         tables.sort_by(|left, right| left.name.cmp(&right.name));
-        relations::relate(&mut tables, foreign_keys);
+        relations::relate(&mut tables, &foreign_keys);
         Self { tables: tables.into_iter().map(Rc::new).collect(), unreadable }
     }
 
@@ -90,6 +94,13 @@ impl Catalog {
 }
 
 impl Table {
+    pub fn field(&self, position: usize) -> Field<'_> {
+        Field {
+            column: &self.columns[position],
+            native: self.natives.get(position).unwrap_or(&native::PLAIN),
+        }
+    }
+
     pub fn column(&self, name: &str) -> Option<usize> {
         self.columns.iter().position(|column| column.name == name)
     }

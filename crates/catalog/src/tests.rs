@@ -15,7 +15,11 @@ fn catalog(tables: Vec<Table>, keys: &[(&str, &str, &str)]) -> Catalog {
         parent: parent.into(),
         parent_columns: Vec::new(),
     };
-    Catalog::new(tables, &keys.iter().map(declare).collect::<Vec<_>>(), Vec::new())
+    Catalog::new(Reflected {
+        tables,
+        foreign_keys: keys.iter().map(declare).collect(),
+        ..Reflected::default()
+    })
 }
 
 fn hops(catalog: &Catalog, table: &str) -> Vec<String> {

@@ -1,8 +1,9 @@
 use std::collections::BTreeMap;
 
+use rowgate_sql::template::Template;
 use serde::{Deserialize, Serialize};
 
-use crate::Settings;
+use crate::{Database, Login, Settings};
 
 /// The user that a request with no credentials acts as.
 pub const PUBLIC: &str = "public";
@@ -16,26 +17,15 @@ pub struct Definitions {
     pub queries: BTreeMap<String, Query>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Database {
-    pub engine: Engine,
-    pub location: String,
-    pub description: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Engine {
-    Sqlite,
-}
-
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct User {
     pub databases: BTreeMap<String, Access>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Access {
     pub read_only: bool,
+    pub login: Option<Login>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -51,9 +41,16 @@ pub struct Query {
 
 impl Definitions {
     /// Serves a database to anyone who can reach the gateway.
-    pub fn publish(&mut self, id: &str, database: Database, access: Access) {
+    pub fn publish(&mut self, id: &str, database: Database, read_only: bool) {
+        let access = Access { read_only, login: None };
         self.databases.insert(id.to_owned(), database);
         self.users.entry(PUBLIC.to_owned()).or_default().databases.insert(id.to_owned(), access);
+    }
+
+    /// The query's SQL, read by the rules of its database.
+    pub fn template(&self, query: &Query) -> Result<Template, String> {
+        let database = self.databases.get(&query.database).ok_or("the query's database is not defined")?;
+        Template::parse(&query.sql, database.engine.dialect().lexicon())
     }
 
     /// For the trip from host to router, which are always of one build. Never stored.
@@ -63,22 +60,5 @@ impl Definitions {
 
     pub fn unpack(bytes: &[u8]) -> Result<Self, String> {
         serde_json::from_slice(bytes).map_err(|error| error.to_string())
-    }
-}
-
-impl Database {
-    pub fn sqlite(location: impl Into<String>) -> Self {
-        Self { engine: Engine::Sqlite, location: location.into(), description: String::new() }
-    }
-}
-
-impl Engine {
-    pub const ALL: [Self; 1] = [Self::Sqlite];
-
-    /// As `db_type` spells it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Sqlite => "sqlite",
-        }
     }
 }

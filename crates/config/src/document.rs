@@ -3,7 +3,7 @@
 use saphyr::MarkedYaml;
 
 use crate::reader::{Entry, Reader};
-use crate::{Access, Database, Definitions, Engine, PUBLIC, queries};
+use crate::{Access, Definitions, PUBLIC, database_entry, queries};
 
 pub fn read<'a>(reader: &mut Reader, root: &'a MarkedYaml<'a>, definitions: &mut Definitions) {
     let sections = reader.fields(&Entry::root(root), &["settings", "databases", "users", "queries"]);
@@ -19,7 +19,9 @@ pub fn read<'a>(reader: &mut Reader, root: &'a MarkedYaml<'a>, definitions: &mut
         if database_ids.contains(&entry.key) {
             reader.complain(entry.line, format!("The database id '{}' is used twice.", entry.key));
         }
-        definitions.databases.extend(database(reader, &entry).map(|database| (entry.key.clone(), database)));
+        definitions
+            .databases
+            .extend(database_entry::read(reader, &entry).map(|database| (entry.key.clone(), database)));
         database_ids.push(entry.key);
     }
 
@@ -31,7 +33,7 @@ pub fn read<'a>(reader: &mut Reader, root: &'a MarkedYaml<'a>, definitions: &mut
             );
             continue;
         }
-        let grants = grants(reader, &entry, &database_ids);
+        let grants = grants(reader, &entry, &database_ids, definitions);
         definitions.users.entry(entry.key).or_default().databases.extend(grants);
     }
 
@@ -41,36 +43,22 @@ pub fn read<'a>(reader: &mut Reader, root: &'a MarkedYaml<'a>, definitions: &mut
     }
 }
 
-fn database(reader: &mut Reader, entry: &Entry) -> Option<Database> {
-    if entry.key.is_empty() {
-        return reader.refuse(entry, "A database id cannot be empty.".into());
-    }
-    let fields = reader.fields(entry, &["db_type", "connection", "desc"]);
-    let description = fields.iter().find(|field| field.key == "desc").and_then(|field| reader.text(field));
-    let db_type = reader.require(entry, &fields, "db_type");
-    let connection = reader.require(entry, &fields, "connection");
-
-    let engine = reader.choice(db_type?, &Engine::ALL, Engine::name)?;
-    let location = location(reader, connection?)?;
-    Some(Database { engine, location, description: description.unwrap_or_default() })
-}
-
-fn location(reader: &mut Reader, connection: &Entry) -> Option<String> {
-    let written = reader.text(connection)?;
-    if written.is_empty() {
-        return reader.refuse(connection, "'connection' is empty.".into());
-    }
-    reader.host.locate(&written).map_or_else(|reason| reader.refuse(connection, reason), Some)
-}
-
-fn grants(reader: &mut Reader, user: &Entry, database_ids: &[String]) -> Vec<(String, Access)> {
+fn grants(
+    reader: &mut Reader,
+    user: &Entry,
+    database_ids: &[String],
+    known: &Definitions,
+) -> Vec<(String, Access)> {
     let mut grants = Vec::new();
     for databases in reader.fields(user, &["databases"]) {
         for grant in reader.entries(&databases) {
             reader.check_reference(grant.line, "database", &grant.key, database_ids);
+            let fields = reader.fields(&grant, &["read_only", "dbuser", "dbpass"]);
             let read_only =
-                reader.fields(&grant, &["read_only"]).first().and_then(|field| reader.flag(field));
-            grants.push((grant.key, Access { read_only: read_only.unwrap_or(false) }));
+                fields.iter().find(|field| field.key == "read_only").and_then(|field| reader.flag(field));
+            let engine = known.databases.get(&grant.key).map(|database| database.engine);
+            let login = database_entry::login(reader, &fields, engine);
+            grants.push((grant.key, Access { read_only: read_only.unwrap_or(false), login }));
         }
     }
     grants

@@ -2,6 +2,9 @@
 //!
 //! A host turns the document into `Definitions` and hands them, packed, to the router.
 
+mod address;
+mod database;
+mod database_entry;
 mod definitions;
 mod document;
 mod encoding;
@@ -11,7 +14,8 @@ mod settings;
 
 use std::fmt;
 
-pub use definitions::{Access, Database, Definitions, Engine, PUBLIC, Query, User};
+pub use database::{Database, Engine, Location, Login, Server, Tls};
+pub use definitions::{Access, Definitions, PUBLIC, Query, User};
 pub use settings::Settings;
 
 /// What only the host knows.
@@ -21,6 +25,12 @@ pub trait Surroundings {
 
     /// Where a SQLite `connection` really is, or why it cannot be used.
     fn locate(&self, connection: &str) -> Result<String, String>;
+
+    /// Where a file that the configuration names really is, or why it cannot be used.
+    fn locate_file(&self, path: &str) -> Result<String, String>;
+
+    /// Whether a libSQL database is named by a label rather than by its URL.
+    fn uses_labels(&self) -> bool;
 }
 
 #[derive(Clone, Debug, PartialEq)]

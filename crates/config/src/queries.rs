@@ -3,7 +3,7 @@
 use rowgate_sql::template::{Effect, Template};
 
 use crate::reader::{Entry, Reader};
-use crate::{Definitions, Query};
+use crate::{Definitions, Engine, Query};
 
 const METHODS: [&str; 5] = ["GET", "POST", "PUT", "PATCH", "DELETE"];
 
@@ -22,7 +22,9 @@ pub fn read(
         reader.text(field).inspect(|id| reader.check_reference(field.line, "database", id, database_ids))
     });
     let execute = optional("execute").map(|field| users(reader, field, database.as_deref(), known));
-    let sql = reader.require(entry, &fields, "sqlstr").and_then(|field| sql(reader, field, &methods));
+    let engine = database.as_ref().and_then(|id| known.databases.get(id)).map(|database| database.engine);
+    let sql =
+        reader.require(entry, &fields, "sqlstr").and_then(|field| sql(reader, field, &methods, engine?));
     Some(Query { database: database?, description, sql: sql?, methods, execute: execute.unwrap_or_default() })
 }
 
@@ -55,9 +57,9 @@ fn users(reader: &mut Reader, field: &Entry, database: Option<&str>, known: &Def
     users
 }
 
-fn sql(reader: &mut Reader, field: &Entry, methods: &[String]) -> Option<String> {
+fn sql(reader: &mut Reader, field: &Entry, methods: &[String], engine: Engine) -> Option<String> {
     let sql = reader.text(field)?;
-    match Template::parse(&sql).map(|template| template.effect) {
+    match Template::parse(&sql, engine.dialect().lexicon()).map(|template| template.effect) {
         Err(reason) => return reader.refuse(field, reason),
         Ok(Effect::Forbidden(word)) => {
             reader.warn(field.line, format!("A query reads or changes rows; this {word} will be refused."));
@@ -65,7 +67,7 @@ fn sql(reader: &mut Reader, field: &Entry, methods: &[String]) -> Option<String>
         Ok(Effect::Writes) if methods.iter().any(|method| method == "GET") => {
             reader.warn(
                 field.line,
-                "This SQL writes, so GET will be refused. Allow POST in 'http_methods'.".into(),
+                "This SQL writes or has several statements, so GET will be refused. Allow POST in 'http_methods'.".into(),
             );
         }
         Ok(Effect::Reads | Effect::Writes) => {}

@@ -1,7 +1,8 @@
 //! Typed access to YAML nodes. A mistake is noted and reading goes on, so that all are found at once.
 
 use rowgate_suggest::{did_you_mean, nearest};
-use saphyr::{LoadableYamlNode, MarkedYaml, Scalar, YamlData};
+use saphyr::{MarkedYaml, ScalarStyle, ScanError, YamlData, YamlLoader};
+use saphyr_parser::Parser;
 
 use crate::{Mistake, Surroundings};
 
@@ -15,6 +16,10 @@ pub struct Entry<'a> {
 impl<'a> Entry<'a> {
     pub fn root(node: &'a MarkedYaml<'a>) -> Self {
         Self { key: "the configuration".into(), line: 1, node }
+    }
+
+    pub fn is_list(&self) -> bool {
+        matches!(self.node.data, YamlData::Sequence(_))
     }
 }
 
@@ -62,7 +67,7 @@ impl<'h> Reader<'h> {
     }
 
     pub fn parse<'t>(&mut self, text: &'t str) -> Option<MarkedYaml<'t>> {
-        let mut documents = match MarkedYaml::load_from_str(text) {
+        let mut documents = match load(text) {
             Ok(documents) => documents.into_iter(),
             Err(error) => {
                 self.complain(error.marker().line(), format!("This is not valid YAML: {}.", error.info()));
@@ -96,6 +101,20 @@ impl<'h> Reader<'h> {
             }
         }
         entries
+    }
+
+    /// A list of names, or one on its own.
+    pub fn names(&mut self, entry: &Entry) -> Option<Vec<String>> {
+        let names: Option<Vec<String>> = match entry.is_list() {
+            true => self.items(entry).iter().map(|item| self.text(item)).collect(),
+            false => self.text(entry).map(|name| vec![name]),
+        };
+        match names? {
+            names if names.iter().all(String::is_empty) => {
+                self.refuse(entry, format!("'{}' names no column.", entry.key))
+            }
+            names => Some(names),
+        }
     }
 
     /// The items of a list, each under the list's own key.
@@ -197,16 +216,26 @@ impl<'h> Reader<'h> {
     }
 }
 
+/// Scalars stay as they were typed: a password such as `007` is no number.
+fn load(text: &str) -> Result<Vec<MarkedYaml<'_>>, ScanError> {
+    let mut loader = YamlLoader::default();
+    loader.early_parse(false);
+    Parser::new_from_str(text).load(&mut loader, true)?;
+    loader.error().cloned().map_or_else(|| Ok(loader.into_documents()), Err)
+}
+
 fn is_nothing(node: &MarkedYaml) -> bool {
-    matches!(node.data, YamlData::Value(Scalar::Null) | YamlData::BadValue)
+    match &node.data {
+        YamlData::Representation(text, ScalarStyle::Plain, _) => {
+            matches!(&**text, "" | "~" | "null" | "Null" | "NULL")
+        }
+        other => matches!(other, YamlData::Value(_) | YamlData::BadValue),
+    }
 }
 
 fn scalar_text(node: &MarkedYaml) -> Option<String> {
     match &node.data {
-        YamlData::Value(Scalar::String(text)) => Some(text.to_string()),
-        YamlData::Value(Scalar::Boolean(truth)) => Some(truth.to_string()),
-        YamlData::Value(Scalar::Integer(number)) => Some(number.to_string()),
-        YamlData::Value(Scalar::FloatingPoint(number)) => Some(number.to_string()),
+        YamlData::Representation(text, ..) if !is_nothing(node) => Some(text.to_string()),
         _ => None,
     }
 }

@@ -10,6 +10,14 @@ impl Surroundings for Host {
     fn locate(&self, connection: &str) -> Result<String, String> {
         if connection.ends_with(".db") { Ok(connection.into()) } else { Err("No such file.".into()) }
     }
+
+    fn locate_file(&self, path: &str) -> Result<String, String> {
+        Ok(format!("/etc/{path}"))
+    }
+
+    fn uses_labels(&self) -> bool {
+        false
+    }
 }
 
 const GOOD: &str = "\
@@ -27,7 +35,7 @@ fn mistakes(document: &str) -> Vec<String> {
 #[test]
 fn a_document_reads_the_same_however_it_was_saved() {
     let mut expected = Definitions::default();
-    expected.publish("café", Database::sqlite("/srv/a.db"), Access { read_only: true });
+    expected.publish("café", Database::sqlite("/srv/a.db"), true);
     let marked = format!("\u{feff}{GOOD}");
     for saved in [
         GOOD.as_bytes().to_vec(),
@@ -83,5 +91,46 @@ fn every_setting_has_an_effect() {
         let document = format!("settings: {{{name}: {value}}}");
         let definitions = read(document.as_bytes(), Definitions::default(), &Host).unwrap().definitions;
         assert_ne!(definitions.settings, Settings::default(), "{name}");
+    }
+}
+
+fn database(entry: &str) -> Result<Database, Vec<Mistake>> {
+    let reading = read(format!("databases: {{d: {{{entry}}}}}").as_bytes(), Definitions::default(), &Host)?;
+    Ok(reading.definitions.databases["d"].clone())
+}
+
+#[test]
+fn a_server_can_be_named_in_three_ways() {
+    let login = "autoload_user: {dbuser: ann, dbpass: 007}";
+    for entry in [
+        "connection: 'postgresql+psycopg2://ann:0%307@db.example/hr'".to_owned(),
+        format!("connection: 'db.example:5432/hr', {login}"),
+        format!("db_host: db.example, db_port: 5432, db_name: hr, {login}"),
+    ] {
+        let database = database(&format!("db_type: postgresql, {entry}")).unwrap();
+        let server = Server {
+            host: "db.example".into(),
+            port: 5432,
+            name: "hr".into(),
+            tls: Tls::IfOffered,
+            root_certificate: None,
+        };
+        assert_eq!(database.location, Location::Server(server));
+        assert!(*database.reflecting_login() == Login { user: "ann".into(), password: "007".into() });
+    }
+}
+
+#[test]
+fn a_mistake_in_a_url_never_repeats_its_password() {
+    for (url, phrase) in [
+        ("mysql://u:hunter2@h/d?sslmode=maybe", "sslmode"),
+        ("mysql://u:hunter2@h/d?sslmod=require", "Did you mean 'sslmode'?"),
+        ("mysql://u:hunter2@h:port/d", "port"),
+        ("mysql://u:hunter2@h", "database"),
+        ("mysql://u:12/hunter2@h/d", "percent-encode"),
+        ("postgres://u:hunter2@h/d", "db_type"),
+    ] {
+        let message = &database(&format!("db_type: mysql, connection: '{url}'")).unwrap_err()[0].message;
+        assert!(message.contains(phrase) && !message.contains("hunter2"), "{message}");
     }
 }

@@ -1,6 +1,7 @@
 //! Dates, times and date-times in ISO 8601.
 
-use jiff::civil::{Date, Time};
+use jiff::SignedDuration;
+use jiff::civil::{Date, DateTime, Time};
 use rowgate_shapes::Kind;
 
 const MIDNIGHT: &str = "00:00:00";
@@ -63,6 +64,21 @@ impl<'a> Moment<'a> {
     /// Whether its date says it all.
     pub fn is_just_a_day(&self) -> bool {
         MIDNIGHT.starts_with(self.clock) && self.significant_fraction().is_empty() && self.zone.is_empty()
+    }
+
+    /// Minutes east of UTC; 0 if it has no zone.
+    pub fn offset_minutes(&self) -> i64 {
+        let number = |digits: Option<&str>| digits.and_then(|digits| digits.parse::<i64>().ok()).unwrap_or(0);
+        let minutes = self.zone.get(3..).map(|minutes| minutes.trim_start_matches(':'));
+        let distance = 60 * number(self.zone.get(1..3)) + number(minutes);
+        if self.zone.starts_with('-') { -distance } else { distance }
+    }
+
+    /// The same date-time in UTC, with a space and no zone.
+    pub fn in_utc(&self) -> Option<String> {
+        let local: DateTime = Self { zone: "", ..*self }.written(Kind::DateTime, 'T').parse().ok()?;
+        let utc = local.checked_sub(SignedDuration::from_mins(self.offset_minutes())).ok()?;
+        Some(format!("{} {}", utc.date(), utc.time()))
     }
 
     /// Written in full for a column of this kind, with `separator` between date and time.

@@ -16,7 +16,7 @@ pub fn parse(kind: Kind, text: &str) -> Option<Value<'_>> {
         Kind::Text => Some(Value::text(text)),
         Kind::Any => Some(parse_untyped(text)),
         Kind::Boolean => parse_boolean(text).map(Value::Boolean),
-        Kind::Integer => parse_integer(text).map(Value::Integer),
+        Kind::Integer => parse_integer(text),
         Kind::Decimal | Kind::Real => parse_number(text).or_else(|| parse_not_finite(text)),
         Kind::Binary => BASE64_STANDARD.decode(text).ok().map(|bytes| Value::Blob(bytes.into())),
         Kind::Date | Kind::Time | Kind::DateTime => Moment::parse(kind, text).map(|_| Value::text(text)),
@@ -63,10 +63,16 @@ fn parse_boolean(text: &str) -> Option<bool> {
     (text == "0" || text.eq_ignore_ascii_case("false")).then_some(false)
 }
 
-/// Takes `4.0` too: languages with one number type send it.
-fn parse_integer(text: &str) -> Option<i64> {
+/// Takes `4.0` too: languages with one number type send it. Only an unsigned column holds the largest.
+fn parse_integer(text: &str) -> Option<Value<'static>> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-    whole.parse().ok().filter(|_| fraction.bytes().all(|digit| digit == b'0'))
+    let unsigned = || whole.parse().ok().map(Value::unsigned);
+    whole
+        .parse()
+        .ok()
+        .map(Value::Integer)
+        .or_else(unsigned)
+        .filter(|_| fraction.bytes().all(|digit| digit == b'0'))
 }
 
 fn parse_not_finite(text: &str) -> Option<Value<'static>> {

@@ -14,6 +14,10 @@ pub fn present<'a>(kind: Kind, stored: &'a Value) -> Value<'a> {
     match (kind, stored) {
         (Kind::Boolean, Value::Integer(number @ (0 | 1))) => Value::Boolean(*number == 1),
         (Kind::Text, Value::Integer(_) | Value::Real(_)) => Value::text(spelled(stored)),
+        // Servers send as text the numbers that no machine type holds.
+        (Kind::Decimal | Kind::Integer, Value::Text(text)) if is_plain_number(text) => {
+            Value::Decimal(text.as_ref().into())
+        }
         // A decimal has no exponent, and between these bounds `spell` writes none.
         (Kind::Decimal, Value::Real(number))
             if number.is_normal() && !(1e-5..1e16).contains(&number.abs()) =>
@@ -30,6 +34,13 @@ pub fn present<'a>(kind: Kind, stored: &'a Value) -> Value<'a> {
         },
         _ => stored.borrowed(),
     }
+}
+
+fn is_plain_number(text: &str) -> bool {
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, "0"));
+    is_digits(whole) && is_digits(fraction) && (whole == "0" || !whole.starts_with('0'))
 }
 
 /// Appends the text of a value. NULL has none: each format has its own way to say it.

@@ -25,6 +25,16 @@ fn stored_moments_are_shown_in_iso_8601() {
 }
 
 #[test]
+fn an_offset_is_taken_off_to_reach_utc() {
+    for (text, utc) in [
+        ("2024-01-01T01:00:00.25+0530", "2023-12-31 19:30:00.25"),
+        ("2024-01-01T23:00-02", "2024-01-02 01:00:00"),
+    ] {
+        assert_eq!(Moment::parse(Kind::DateTime, text).unwrap().in_utc().unwrap(), utc);
+    }
+}
+
+#[test]
 fn impossible_moments_are_refused() {
     for text in [
         "2023-02-29",

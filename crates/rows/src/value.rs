@@ -20,6 +20,15 @@ impl<'a> Value<'a> {
         Self::Text(text.into())
     }
 
+    pub fn unsigned(number: u64) -> Self {
+        i64::try_from(number).map_or_else(|_| Self::Decimal(number.to_string().into()), Self::Integer)
+    }
+
+    /// By way of its digits, so that 0.1 does not become 0.10000000149.
+    pub fn single_precision(number: f32) -> Self {
+        Self::Real(number.to_string().parse().unwrap_or(number.into()))
+    }
+
     pub fn is_null(&self) -> bool {
         matches!(self, Self::Null)
     }

@@ -15,7 +15,8 @@ pub use generated::rowgate::gateway::shapes::*;
 impl Column {
     /// A nullable column with no limit and no default.
     pub fn new(name: impl Into<String>, kind: Kind) -> Self {
-        Self { name: name.into(), kind, nullable: true, max_length: None, fallback: Fallback::Nothing }
+        let (name, fallback) = (name.into(), Fallback::Nothing);
+        Self { name, kind, nullable: true, max_length: None, precision: None, fallback, choices: Vec::new() }
     }
 
     /// Whether a new row must give it a value.

@@ -11,28 +11,36 @@ pub struct Assignment<'a> {
     pub value: Value<'a>,
 }
 
-/// To be run once a row, with a parameter for each of `columns`. Returns the row's key.
-pub fn insert(dialect: &'static dyn Dialect, table: &Table, columns: &[usize]) -> String {
-    let mut sql = Sql::new(dialect);
-    sql.push("INSERT INTO ").name(&table.name);
+/// To be run once a row, with a `stored` value for each of `columns`. Its result, if any, is the row's key.
+pub fn insert(dialect: &'static dyn Dialect, table: &Table, columns: &[usize]) -> Statement {
+    let mut sql = Sql::new(dialect).without_alias();
+    sql.push("INSERT INTO ").table(table);
     if columns.is_empty() {
-        sql.push(" DEFAULT VALUES");
+        sql.push(dialect.only_defaults());
     } else {
-        sql.push(" (").each(columns, ", ", |sql, &column| sql.name(&table.columns[column].name));
-        sql.push(") VALUES (").each(columns, ", ", |sql, _| sql.bind(Value::Null)).push(")");
+        sql.push(" (").columns(table, columns).push(")");
+        // Without its keys, an imported table would lose the rows that refer to it.
+        if columns.iter().any(|&column| table.field(column).native.is_always_numbered) {
+            sql.push(" OVERRIDING SYSTEM VALUE");
+        }
+        sql.push(" VALUES (").each(columns, ", ", |sql, &column| {
+            dialect.inserted(sql, table, table.field(column), &Value::Null);
+            sql
+        });
+        sql.push(")");
     }
-    if !table.key.is_empty() {
-        sql.push(" RETURNING ").each(&table.key, ", ", |sql, &column| sql.name(&table.columns[column].name));
+    if dialect.returns_key(table, columns) {
+        sql.push(" RETURNING ").results(table, table.key.iter().copied());
     }
-    sql.finish().sql
+    sql.finish()
 }
 
 pub fn update(dialect: &'static dyn Dialect, scope: &Scope, assignments: &[Assignment]) -> Statement {
-    let mut sql = Sql::new(dialect);
+    let mut sql = change(dialect);
     sql.push("UPDATE ").table(&scope.table).push(" SET ");
     sql.each(assignments, ", ", |sql, assignment| {
-        let column = &scope.table.columns[assignment.column];
-        dialect.new_value(sql.name(&column.name).push(" = "), column, &assignment.value);
+        let field = scope.table.field(assignment.column);
+        dialect.assigned(sql.name(&field.column.name).push(" = "), &scope.table, field, &assignment.value);
         sql
     });
     scope.write_where(&mut sql);
@@ -40,7 +48,17 @@ pub fn update(dialect: &'static dyn Dialect, scope: &Scope, assignments: &[Assig
 }
 
 pub fn delete(dialect: &'static dyn Dialect, scope: &Scope) -> Statement {
-    let mut sql = Sql::new(dialect);
-    scope.write_from(sql.push("DELETE"));
+    let mut sql = change(dialect);
+    sql.push("DELETE");
+    if dialect.guards_changed_table() {
+        sql.push(" ").alias();
+    }
+    scope.write_from(&mut sql);
     sql.finish()
+}
+
+fn change(dialect: &'static dyn Dialect) -> Sql {
+    let mut sql = Sql::new(dialect);
+    sql.is_change = true;
+    sql
 }

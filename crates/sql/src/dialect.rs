@@ -1,59 +1,132 @@
+//! Where one database's SQL differs from another's. A dialect's folder has a file for each trait.
+
+use rowgate_catalog::{Field, Table};
 use rowgate_rows::Value;
-use rowgate_shapes::{Column, Kind};
 
-use crate::template::Usage;
+use crate::template::{Lexicon, Usage};
 use crate::text::Sql;
-use crate::{Operand, Page};
+use crate::{Complaint, Operand, Page, Statement, servers};
 
-/// Where one database's SQL differs from another's.
-pub trait Dialect {
-    fn quote(&self, name: &str, out: &mut String);
+pub trait Dialect: Grammar + Values + Conditions + Complaints {}
+
+impl<D: Grammar + Values + Conditions + Complaints> Dialect for D {}
+
+pub trait Grammar {
+    fn name_quote(&self) -> char;
 
     /// `number` counts from 1.
-    fn placeholder(&self, number: usize, out: &mut String);
+    fn placeholder(&self, _number: usize, out: &mut String) {
+        out.push('?');
+    }
 
     fn max_parameters(&self) -> usize;
 
-    /// A checked value as this database stores it in a column of the kind.
-    fn stored<'a>(&self, kind: Kind, value: &'a Value) -> Value<'a>;
+    /// How many keys `related` should be given at a time.
+    fn keys_per_statement(&self) -> usize {
+        8192
+    }
 
-    fn equals_any(&self, sql: &mut Sql, column: &Column, operands: &[&Operand]);
-
-    /// Both ends are included, and at least one is given.
-    fn within(&self, sql: &mut Sql, column: &Column, from: Option<&Operand>, to: Option<&Operand>);
-
-    /// Case-sensitive. Anything may stand between one piece and the next.
-    fn matches(&self, sql: &mut Sql, column: &Column, pieces: &[String]);
-
-    /// The right side of `SET column =`.
-    fn new_value(&self, sql: &mut Sql, column: &Column, value: &Value);
-
-    /// The value of a stored query's parameter.
-    fn argument(&self, sql: &mut Sql, value: &Value, usage: &Usage);
-
-    /// Reads one column of `template::types_of`.
-    fn kind_of_values(&self, types: &str) -> Kind;
+    /// A table of numbered keys, with columns `column1` (the number), `column2` and so on.
+    fn key_table(&self, sql: &mut Sql, fields: &[Field], keys: &[&[Value]]) {
+        sql.push("VALUES ").each(keys.iter().enumerate(), ", ", |sql, (number, key)| {
+            sql.push("(").number(number).push(", ");
+            sql.each(fields.iter().zip(*key), ", ", |sql, (field, value)| sql.value(*field, value)).push(")")
+        });
+    }
 
     fn page(&self, sql: &mut Sql, page: Page);
 
     /// What orders the rows of a table that has no key.
-    fn row_identity(&self) -> &'static str;
+    fn row_identity(&self) -> Option<&'static str> {
+        None
+    }
 
-    /// Puts off the checking of foreign keys until the commit.
-    fn defer_foreign_keys(&self) -> &'static str;
+    /// The end of an INSERT that names no column.
+    fn only_defaults(&self) -> &'static str {
+        " DEFAULT VALUES"
+    }
 
-    /// Reads the database's message about a broken constraint.
-    fn violation<'a>(&self, message: &'a str) -> Violation<'a>;
+    /// Whether an INSERT of these columns should return the key, rather than have it worked out.
+    fn returns_key(&self, table: &Table, _columns: &[usize]) -> bool {
+        !table.key.is_empty()
+    }
+
+    /// A change cannot read its own table, unless through a copy; a DELETE names its alias twice.
+    fn guards_changed_table(&self) -> bool {
+        false
+    }
+
+    /// Puts off the checking of foreign keys until the commit, as far as that can be done.
+    fn defer_foreign_keys(&self) -> Option<&'static str>;
+
+    fn lexicon(&self) -> Lexicon;
+
+    /// The value of a stored query's parameter.
+    fn argument(&self, sql: &mut Sql, value: &Value, usage: &Usage);
+
+    /// Has the same columns as a stored query, and costs nothing to run.
+    fn description(&self, query: &str) -> String;
+
+    /// What a subquery with no LIMIT needs at its end, if its ORDER BY is to hold.
+    fn order_keeper(&self) -> &'static str {
+        ""
+    }
+
+    /// A stored query that writes, changed so that each row that it returns is one JSON object.
+    fn returning_as_json(&self, _statement: &Statement) -> Option<Statement> {
+        None
+    }
 }
 
-#[derive(Debug, PartialEq)]
-pub enum Violation<'a> {
-    /// The text names the columns.
-    Unique(&'a str),
-    NotNull(&'a str),
-    ForeignKey,
-    /// The text is the constraint's name, or its SQL.
-    Check(&'a str),
-    /// Words that a trigger's author meant for users.
-    Raised(&'a str),
+pub trait Values {
+    /// The column as it is selected, in a type that every connector can carry.
+    fn shown(&self, sql: &mut Sql, field: Field);
+
+    fn sortable(&self, sql: &mut Sql, field: Field) {
+        servers::sortable(sql, field);
+    }
+
+    /// Why a value of the column's kind would not be stored as it is. Ends a sentence about the value.
+    fn misfit(&self, field: Field, value: &Value) -> Option<String>;
+
+    /// A value as it is bound.
+    fn stored<'a>(&self, field: Field, value: &'a Value) -> Value<'a>;
+
+    /// Binds a `stored` value. The SQL depends only on the column, so that it serves every row.
+    fn typed(&self, sql: &mut Sql, field: Field, stored: Value<'static>);
+
+    /// Binds a value that is to be written to the table. As with `typed`, the SQL serves every row.
+    fn inserted(&self, sql: &mut Sql, _table: &Table, field: Field, value: &Value) {
+        sql.value(field, value);
+    }
+
+    /// The right side of `SET column =`.
+    fn assigned(&self, sql: &mut Sql, table: &Table, field: Field, value: &Value) {
+        self.inserted(sql, table, field, value);
+    }
+
+    /// Whether any column can hold a value of any kind.
+    fn is_loosely_typed(&self) -> bool {
+        false
+    }
+}
+
+pub trait Conditions {
+    fn is_null(&self, sql: &mut Sql, field: Field) {
+        sql.column(field).push(" IS NULL");
+    }
+
+    fn equals_any(&self, sql: &mut Sql, field: Field, operands: &[&Operand]);
+
+    /// Both ends are included, and at least one is given.
+    fn within(&self, sql: &mut Sql, field: Field, from: Option<&Operand>, to: Option<&Operand>) {
+        servers::within(sql, field, from, to);
+    }
+
+    /// Case-sensitive. Anything may stand between one piece and the next.
+    fn matches(&self, sql: &mut Sql, field: Field, pieces: &[String]);
+}
+
+pub trait Complaints {
+    fn complaint<'a>(&self, code: &str, text: &'a str) -> Complaint<'a>;
 }

@@ -3,18 +3,28 @@
 //! Names come from the catalog and are quoted; values are bound. No text of a request reaches SQL.
 
 mod change;
+mod complaint;
 mod dialect;
+pub mod reflection;
 mod scope;
 mod select;
-pub mod sqlite;
+mod servers;
 pub mod template;
 mod text;
 
+pub mod mysql;
+pub mod postgres;
+pub mod sqlite;
+
 pub use change::{Assignment, delete, insert, update};
-pub use dialect::{Dialect, Violation};
+pub use complaint::Complaint;
+pub use dialect::Dialect;
 pub use scope::{Filter, Operand, Scope, Term};
 pub use select::{Order, Page, Select, count, exists, related};
 pub use text::Statement;
+
+/// Any database that is up answers it.
+pub const PING: &str = "SELECT 1";
 
 #[cfg(test)]
 mod tests;

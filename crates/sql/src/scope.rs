@@ -2,9 +2,8 @@
 
 use std::rc::Rc;
 
-use rowgate_catalog::{Join, Table};
+use rowgate_catalog::{Field, Join, Table};
 use rowgate_rows::Value;
-use rowgate_shapes::Column;
 
 use crate::text::Sql;
 
@@ -41,6 +40,8 @@ pub struct Operand {
     /// As the caller wrote it.
     pub text: String,
     pub value: Value<'static>,
+    /// It is not of its column's kind, and can only equal a value that is not either.
+    pub is_stray: bool,
 }
 
 impl Scope {
@@ -71,21 +72,21 @@ impl Scope {
         // A subquery, unlike a join, gives each row once however many rows lead to it.
         if let Some((origin, join)) = self.origin.as_deref() {
             sql.push(keyword).push("(").columns(&self.table, &join.target_columns);
-            sql.push(") IN (SELECT ").columns(&origin.table, &join.columns);
-            origin.write_from(sql);
-            sql.push(")");
+            let needs_copy = sql.is_change && sql.dialect.guards_changed_table();
+            sql.push(if needs_copy { ") IN (SELECT * FROM (SELECT DISTINCT " } else { ") IN (SELECT " });
+            origin.write_from(sql.columns(&origin.table, &join.columns));
+            sql.push(if needs_copy { ") AS copied)" } else { ")" });
             keyword = " AND ";
         }
         if !self.filters.is_empty() {
-            let write =
-                |sql: &mut Sql, filter: &Filter| filter.write(sql, &self.table.columns[filter.column]);
+            let write = |sql: &mut Sql, filter: &Filter| filter.write(sql, self.table.field(filter.column));
             sql.push(keyword).conditions(&self.filters, " AND ", &write);
         }
     }
 }
 
 impl Filter {
-    fn write(&self, sql: &mut Sql, column: &Column) {
+    fn write(&self, sql: &mut Sql, field: Field) {
         let equal: Vec<&Operand> = self.terms.iter().filter_map(Term::as_equality).collect();
         // One equality stands in for all: together they make a single IN.
         let one_equality = self.terms.iter().find(|term| term.as_equality().is_some());
@@ -97,12 +98,10 @@ impl Filter {
         }
         let dialect = sql.dialect;
         sql.conditions(&alternatives, " OR ", &|sql, term| match term {
-            Term::Null => {
-                sql.column(column).push(" IS NULL");
-            }
-            Term::Equals(_) => dialect.equals_any(sql, column, &equal),
-            Term::Range { from, to } => dialect.within(sql, column, from.as_ref(), to.as_ref()),
-            Term::Pattern(pieces) => dialect.matches(sql, column, pieces),
+            Term::Null => dialect.is_null(sql, field),
+            Term::Equals(_) => dialect.equals_any(sql, field, &equal),
+            Term::Range { from, to } => dialect.within(sql, field, from.as_ref(), to.as_ref()),
+            Term::Pattern(pieces) => dialect.matches(sql, field, pieces),
         });
     }
 }

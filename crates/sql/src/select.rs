@@ -1,6 +1,6 @@
 //! Statements that read.
 
-use rowgate_catalog::Table;
+use rowgate_catalog::{Field, Table};
 use rowgate_rows::Value;
 
 use crate::text::Sql;
@@ -29,49 +29,57 @@ pub struct Page {
 
 impl Select {
     pub fn statement(&self, dialect: &'static dyn Dialect) -> Statement {
-        let mut sql = Sql::new(dialect);
-        self.write_unordered(&mut sql);
-        let tie_breakers = if self.distinct { self.columns.clone() } else { self.identifying_columns() };
-        write_order(&mut sql, &self.scope.table, &self.order, &tie_breakers);
-        dialect.page(&mut sql, self.page);
+        self.finish(Sql::new(dialect))
+    }
+
+    pub(crate) fn finish(&self, mut sql: Sql) -> Statement {
+        let table = &self.scope.table;
+        sql.push("SELECT ").results(table, self.columns.iter().copied());
+        self.write_source(&mut sql);
+        if self.distinct {
+            write_order(&mut sql, table, &self.order, &self.columns);
+        } else if !(table.has_own_order && self.order.is_empty()) {
+            write_total_order(&mut sql, table, &self.order, &self.columns);
+        }
+        sql.dialect.page(&mut sql, self.page);
         sql.finish()
     }
 
-    fn write_unordered(&self, sql: &mut Sql) {
-        sql.push(if self.distinct { "SELECT DISTINCT " } else { "SELECT " });
-        sql.columns(&self.scope.table, &self.columns);
-        self.scope.write_from(sql);
+    pub(crate) fn finish_count(&self, mut sql: Sql) -> Statement {
+        sql.push("SELECT ").result("count(*)");
+        if self.distinct {
+            self.write_source(sql.push(" FROM (SELECT 1 AS one"));
+            sql.push(") AS counted");
+        } else {
+            self.write_source(&mut sql);
+        }
+        sql.finish()
     }
 
-    /// A view has no key. Unsorted it keeps its own order; sorted, all that it shows breaks ties.
-    fn identifying_columns(&self) -> Vec<usize> {
-        let table = &self.scope.table;
-        if table.is_view && !self.order.is_empty() { self.columns.clone() } else { table.key.clone() }
+    /// Unlike DISTINCT, a grouping can be sorted by a column that is shown as something else.
+    fn write_source(&self, sql: &mut Sql) {
+        self.scope.write_from(sql);
+        if self.distinct {
+            sql.push(" GROUP BY ")
+                .each(&self.columns, ", ", |sql, &column| sql.sortable(self.scope.table.field(column)));
+        }
     }
 }
 
 /// The number of rows before paging.
 pub fn count(dialect: &'static dyn Dialect, select: &Select) -> Statement {
-    let mut sql = Sql::new(dialect);
-    sql.push("SELECT count(*)");
-    if select.distinct {
-        select.write_unordered(sql.push(" FROM ("));
-        sql.push(") AS counted");
-    } else {
-        select.scope.write_from(&mut sql);
-    }
-    sql.finish()
+    select.finish_count(Sql::new(dialect))
 }
 
 /// One row of one column if the scope holds anything.
 pub fn exists(dialect: &'static dyn Dialect, scope: &Scope) -> Statement {
     let mut sql = Sql::new(dialect);
-    scope.write_from(sql.push("SELECT 1"));
+    scope.write_from(sql.push("SELECT ").result("1"));
     dialect.page(&mut sql, Page { limit: Some(1), offset: None });
     sql.finish()
 }
 
-/// The rows whose `columns` equal one of `keys`, each followed by that key as it was given. The
+/// The rows whose `columns` equal one of `keys`, each followed by the position of that key. The
 /// database does the matching, so its collations and conversions hold as they do in a hop.
 pub fn related(
     dialect: &'static dyn Dialect,
@@ -82,35 +90,40 @@ pub fn related(
     // NULL matches nothing. Padding with it keeps the number of different statements small.
     let padding = vec![Value::Null; columns.len()];
     let padded = keys.iter().chain(std::iter::repeat(&padding)).take(keys.len().next_power_of_two());
+    let fields: Vec<Field> = columns.iter().map(|&column| table.field(column)).collect();
+    let all_columns: Vec<usize> = (0..table.columns.len()).collect();
 
     let mut sql = Sql::new(dialect);
-    sql.push("SELECT ").each(&table.columns, ", ", |sql, column| sql.column(column));
-    sql.push(", k.* FROM (VALUES ").each(padded, ", ", |sql, key| {
-        sql.push("(").each(key, ", ", |sql, value| sql.bind(value.clone().into_owned())).push(")")
-    });
+    sql.push("SELECT ").results(table, 0..table.columns.len()).push(", ").result("k.column1").push(" FROM (");
+    dialect.key_table(&mut sql, &fields, &padded.map(Vec::as_slice).collect::<Vec<_>>());
     sql.push(") AS k JOIN ").table(table).push(" ON ");
-    sql.each(columns.iter().enumerate(), " AND ", |sql, (position, &column)| {
-        sql.column(&table.columns[column]).push(" = k.column").number(position + 1)
+    sql.each(fields.iter().zip(2..), " AND ", |sql, (field, number)| {
+        sql.column(*field).push(" = k.column").number(number)
     });
-    write_order(&mut sql, table, &[], &table.key);
+    write_total_order(&mut sql, table, &[], &all_columns);
     sql.finish()
 }
 
-/// Even an unsorted result is ordered, so that its pages add up to it.
+/// Even an unsorted result is ordered, so that its pages add up to it. With no key, rows that tie
+/// on all that is `shown` are alike.
+fn write_total_order(sql: &mut Sql, table: &Table, asked: &[Order], shown: &[usize]) {
+    match sql.dialect.row_identity() {
+        _ if !table.key.is_empty() => write_order(sql, table, asked, &table.key),
+        Some(identity) if !table.is_view => {
+            write_order(sql, table, asked, &[]);
+            sql.push(if asked.is_empty() { " ORDER BY " } else { ", " }).alias().push(".").push(identity);
+        }
+        _ => write_order(sql, table, asked, shown),
+    }
+}
+
 fn write_order(sql: &mut Sql, table: &Table, asked: &[Order], tie_breakers: &[usize]) {
     let not_asked = tie_breakers.iter().filter(|&&column| asked.iter().all(|order| order.column != column));
     let orders = asked.iter().copied().chain(not_asked.map(|&column| Order { column, descending: false }));
-
-    let mut keyword = " ORDER BY ";
-    for order in orders {
-        sql.push(keyword).column(&table.columns[order.column]);
+    for (position, order) in orders.enumerate() {
+        sql.push(if position == 0 { " ORDER BY " } else { ", " }).sortable(table.field(order.column));
         if order.descending {
             sql.push(" DESC");
         }
-        keyword = ", ";
-    }
-    if tie_breakers.is_empty() && !table.is_view {
-        let identity = sql.dialect.row_identity();
-        sql.push(keyword).push(identity);
     }
 }

@@ -15,7 +15,7 @@ fn filtered(terms: Vec<Term>) -> Scope {
 }
 
 fn operand(text: &str) -> Operand {
-    Operand { text: text.into(), value: Value::text(text.to_owned()) }
+    Operand { text: text.into(), value: Value::text(text.to_owned()), is_stray: false }
 }
 
 #[test]
@@ -36,15 +36,17 @@ fn names_are_quoted_and_the_key_breaks_ties() {
 
 #[test]
 fn no_text_of_a_filter_changes_the_sql() {
-    let statement = |text: &str| {
+    let statement = |dialect: &'static dyn Dialect, text: &str| {
         let range = Term::Range { from: Some(operand(text)), to: None };
-        delete(&Sqlite, &filtered(vec![Term::Equals(operand(text)), range, Term::Pattern(vec![text.into()])]))
+        delete(dialect, &filtered(vec![Term::Equals(operand(text)), range, Term::Pattern(vec![text.into()])]))
     };
     let mut rng = Rng::with_seed(6);
     for _ in 0..500 {
         let text: String =
             (0..rng.usize(1..9)).filter_map(|_| rng.choice(["'", "\"", "--", ";", "?", ")"])).collect();
-        assert_eq!(statement(&text).sql, statement("x").sql);
+        for dialect in [&Sqlite as &dyn Dialect, &postgres::Postgres, &mysql::Mysql] {
+            assert_eq!(statement(dialect, &text).sql, statement(dialect, "x").sql);
+        }
     }
 }
 

@@ -1,80 +1,141 @@
 //! A statement under construction.
 
-use rowgate_catalog::Table;
+use rowgate_catalog::{Field, Table};
 use rowgate_rows::Value;
-use rowgate_shapes::Column;
+use rowgate_shapes::Kind;
 
 use crate::Dialect;
 
 /// Every table goes by this alias; a subquery's hides that of the query around it. SQLite takes an
-/// unknown name in quotes for a string, so a column is never named without it.
+/// unknown name in quotes for a string, so a column is named with it wherever that is allowed.
 const ALIAS: &str = "t";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Statement {
     pub sql: String,
     pub parameters: Vec<Value<'static>>,
+    /// For each column of the result, whether it holds bytes; `None` if the columns are not known.
+    pub columns: Option<Vec<bool>>,
 }
 
 impl Statement {
     pub fn plain(sql: impl Into<String>) -> Self {
-        Self { sql: sql.into(), parameters: Vec::new() }
+        Self { sql: sql.into(), parameters: Vec::new(), columns: None }
     }
 }
 
 pub struct Sql {
     pub(crate) dialect: &'static dyn Dialect,
-    statement: Statement,
+    /// It is an UPDATE or a DELETE.
+    pub(crate) is_change: bool,
+    has_alias: bool,
+    text: String,
+    parameters: Vec<Value<'static>>,
+    columns: Vec<bool>,
 }
 
 impl Sql {
     pub(crate) fn new(dialect: &'static dyn Dialect) -> Self {
-        Self { dialect, statement: Statement::plain(String::with_capacity(256)) }
+        let text = String::with_capacity(256);
+        Self { dialect, is_change: false, has_alias: true, text, parameters: Vec::new(), columns: Vec::new() }
+    }
+
+    pub(crate) fn without_alias(self) -> Self {
+        Self { has_alias: false, ..self }
     }
 
     /// Takes only text that is part of the program.
     pub(crate) fn push(&mut self, fragment: &'static str) -> &mut Self {
-        self.statement.sql.push_str(fragment);
-        self
+        self.verbatim(fragment)
     }
 
-    /// Takes an administrator's own SQL.
-    pub(crate) fn verbatim(&mut self, sql: &str) {
-        self.statement.sql.push_str(sql);
+    /// Takes an administrator's own SQL, or a type as the database spelt it.
+    pub(crate) fn verbatim(&mut self, sql: &str) -> &mut Self {
+        self.text.push_str(sql);
+        self
     }
 
     /// Takes a whole statement, before any other value is bound.
     pub(crate) fn statement(&mut self, inner: &Statement) -> &mut Self {
-        self.verbatim(&inner.sql);
-        self.statement.parameters.extend_from_slice(&inner.parameters);
-        self
+        self.parameters.extend_from_slice(&inner.parameters);
+        self.verbatim(&inner.sql)
     }
 
     pub(crate) fn number(&mut self, number: usize) -> &mut Self {
-        self.statement.sql.push_str(&number.to_string());
-        self
+        self.verbatim(&number.to_string())
     }
 
     pub(crate) fn name(&mut self, name: &str) -> &mut Self {
-        self.dialect.quote(name, &mut self.statement.sql);
+        let quote = self.dialect.name_quote();
+        self.text.push(quote);
+        for piece in name.split_inclusive(quote) {
+            self.text.push_str(piece);
+            if piece.ends_with(quote) {
+                self.text.push(quote);
+            }
+        }
+        self.text.push(quote);
         self
     }
 
     pub(crate) fn table(&mut self, table: &Table) -> &mut Self {
-        self.name(&table.name).push(" AS ").push(ALIAS)
+        if let Some(schema) = &table.schema {
+            self.name(schema).push(".");
+        }
+        self.name(&table.name);
+        if self.has_alias { self.push(" AS ").alias() } else { self }
     }
 
-    pub(crate) fn column(&mut self, column: &Column) -> &mut Self {
-        self.push(ALIAS).push(".").name(&column.name)
+    pub(crate) fn alias(&mut self) -> &mut Self {
+        self.push(ALIAS)
+    }
+
+    pub(crate) fn column(&mut self, field: Field) -> &mut Self {
+        if self.has_alias {
+            self.alias().push(".");
+        }
+        self.name(&field.column.name)
     }
 
     pub(crate) fn columns(&mut self, table: &Table, positions: &[usize]) -> &mut Self {
-        self.each(positions, ", ", |sql, &position| sql.column(&table.columns[position]))
+        self.each(positions, ", ", |sql, &position| sql.column(table.field(position)))
+    }
+
+    pub(crate) fn shown(&mut self, field: Field) -> &mut Self {
+        self.dialect.shown(self, field);
+        self
+    }
+
+    pub(crate) fn sortable(&mut self, field: Field) -> &mut Self {
+        self.dialect.sortable(self, field);
+        self
+    }
+
+    /// Columns of the statement's result.
+    pub(crate) fn results(&mut self, table: &Table, positions: impl IntoIterator<Item = usize>) -> &mut Self {
+        self.each(positions, ", ", |sql, position| {
+            let field = table.field(position);
+            sql.columns.push(field.column.kind == Kind::Binary);
+            sql.shown(field)
+        })
+    }
+
+    /// A column of the result that holds no bytes.
+    pub(crate) fn result(&mut self, expression: &'static str) -> &mut Self {
+        self.columns.push(false);
+        self.push(expression)
     }
 
     pub(crate) fn bind(&mut self, value: Value<'static>) -> &mut Self {
-        self.statement.parameters.push(value);
-        self.dialect.placeholder(self.statement.parameters.len(), &mut self.statement.sql);
+        self.parameters.push(value);
+        self.dialect.placeholder(self.parameters.len(), &mut self.text);
+        self
+    }
+
+    /// Binds a value as one of this column.
+    pub(crate) fn value(&mut self, field: Field, value: &Value) -> &mut Self {
+        let dialect = self.dialect;
+        dialect.typed(self, field, dialect.stored(field, value).into_owned());
         self
     }
 
@@ -114,6 +175,6 @@ impl Sql {
     }
 
     pub(crate) fn finish(self) -> Statement {
-        self.statement
+        Statement { sql: self.text, parameters: self.parameters, columns: Some(self.columns) }
     }
 }

@@ -19,9 +19,9 @@ pub fn report(file: &Path, mistakes: &[Mistake]) -> Error {
     anyhow!(lines.join("\n"))
 }
 
-struct Machine<'a> {
+pub struct Machine<'a> {
     /// That of the configuration, where its relative paths start.
-    folder: &'a Path,
+    pub folder: &'a Path,
 }
 
 impl Surroundings for Machine<'_> {
@@ -33,5 +33,16 @@ impl Surroundings for Machine<'_> {
         let located =
             databases::file_of(connection).and_then(|file| databases::verified(&self.folder.join(file)));
         located.map_err(|error| format!("{error:#}"))
+    }
+
+    fn locate_file(&self, path: &str) -> Result<String, String> {
+        let file = self.folder.join(path);
+        let absolute =
+            file.canonicalize().map_err(|error| format!("cannot read {}: {error}", file.display()))?;
+        Ok(absolute.to_string_lossy().into())
+    }
+
+    fn uses_labels(&self) -> bool {
+        false
     }
 }

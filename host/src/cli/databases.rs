@@ -2,26 +2,49 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
-use rowgate_config::{Access, Database, Definitions};
+use anyhow::{Context, Error, Result, bail, ensure};
+use rowgate_config::{Database, Definitions, Engine};
 
+use super::configuration::Machine;
 use crate::platform;
 
 pub fn published(arguments: &[String], is_writable: bool) -> Result<Definitions> {
     let mut definitions = Definitions::default();
     for argument in arguments {
-        let (id, database) = split_id(argument);
-        let file = file_of(database)?;
-        let location = verified(file)?;
-        let id = id.or_else(|| file.file_stem()?.to_str()).unwrap_or_default();
-        ensure!(!id.is_empty(), "The id of {} is empty. Write it as ID=DATABASE.", file.display());
+        let (id, address) = split_id(argument);
+        let (database, own_name) = database_at(address)?;
+        let id = id.unwrap_or(&own_name);
+        ensure!(!id.is_empty(), "A database's id is empty. Write it as ID=DATABASE.");
         ensure!(
             !definitions.databases.contains_key(id),
             "Two databases are called '{id}'. Name them as ID=DATABASE."
         );
-        definitions.publish(id, Database::sqlite(location), Access { read_only: !is_writable });
+        definitions.publish(id, database, !is_writable);
     }
     Ok(definitions)
+}
+
+/// The database, and the id that it has unless given another.
+fn database_at(address: &str) -> Result<(Database, String)> {
+    let scheme = address.split_once("://").map_or("sqlite", |(scheme, _)| scheme);
+    match Engine::named(scheme) {
+        Some(Engine::Sqlite) => {
+            let file = file_of(address)?;
+            Ok((
+                Database::sqlite(verified(file)?),
+                file.file_stem().unwrap_or_default().to_string_lossy().into(),
+            ))
+        }
+        Some(engine) => {
+            let database = Database::at_address(engine, address, &Machine { folder: Path::new("") })
+                .map_err(Error::msg)?;
+            let own_name = database.own_name().unwrap_or_default().to_owned();
+            Ok((database, own_name))
+        }
+        None => bail!(
+            "A database's URL starts with sqlite, libsql, postgresql, mysql or mariadb, not {scheme}://."
+        ),
+    }
 }
 
 /// A path or a URL may hold a `=` of its own.
@@ -40,7 +63,7 @@ pub fn file_of(database: &str) -> Result<&Path> {
     match (scheme.split('+').next(), rest.strip_prefix('/')) {
         (Some("sqlite"), Some(path)) => Ok(Path::new(path)),
         (Some("sqlite"), None) => bail!("Write sqlite:///relative/path or sqlite:////absolute/path."),
-        _ => bail!("Only SQLite databases can be served, not {scheme}:// ones."),
+        _ => bail!("A {scheme}:// URL does not fit the db_type sqlite."),
     }
 }
 

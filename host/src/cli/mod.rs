@@ -1,12 +1,11 @@
 //! The commands.
 
 mod arguments;
+mod check;
 mod configuration;
 mod databases;
 mod serve;
 mod welcome;
-
-use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
@@ -19,7 +18,7 @@ pub fn run() -> Result<()> {
     match Arguments::parse().command {
         Command::Demo(listen) => demo(&listen),
         Command::Serve(arguments) => serve(&arguments),
-        Command::Check { config } => check(&config),
+        Command::Check { config } => check::run(&config),
     }
 }
 
@@ -52,7 +51,7 @@ fn serve(arguments: &Serve) -> Result<()> {
     }
     ensure!(
         !definitions.databases.is_empty(),
-        "There is nothing to serve. Name a SQLite file, or try: rowgate demo"
+        "There is nothing to serve. Name a database, or try: rowgate demo"
     );
 
     let in_data_directory = || dirs::data_dir().map(|data| data.join("rowgate"));
@@ -62,24 +61,4 @@ fn serve(arguments: &Serve) -> Result<()> {
         .or_else(in_data_directory)
         .context("There is no home folder. Name one with --state.")?;
     serve::until_stopped(&definitions, &state, &arguments.listen, Examples::FirstTables)
-}
-
-fn check(config: &Path) -> Result<()> {
-    let reading = configuration::read(config, Definitions::default())?;
-    if !reading.warnings.is_empty() {
-        return Err(configuration::report(config, &reading.warnings));
-    }
-    let Definitions { databases, queries, .. } = reading.definitions;
-    ensure!(
-        !databases.is_empty(),
-        "{}: It names no database, so there is nothing to serve.",
-        config.display()
-    );
-    println!(
-        "{}: no mistakes (databases: {}, queries: {}).",
-        config.display(),
-        databases.len(),
-        queries.len()
-    );
-    Ok(())
 }

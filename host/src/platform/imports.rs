@@ -8,7 +8,7 @@ use wasmtime::component::{Accessor, HasSelf, Resource};
 
 use super::{Cursor, Platform, Transaction};
 use crate::runtime::State;
-use crate::runtime::bindings::database::{self, Effect, FailedRun, Failure, Query, Rows, Source};
+use crate::runtime::bindings::database::{self, Effect, FailedRun, Failure, Query, Rows, Source, Statement};
 use crate::runtime::bindings::store;
 
 type Host = HasSelf<State>;
@@ -30,11 +30,10 @@ impl database::Host for State {}
 
 impl<T> database::HostWithStore<T> for Host {
     async fn read(host: &Accessor<T, Self>, source: Source, query: Query) -> Result<Result<Rows, Failure>> {
-        let started = async { platform(host).database(&source)?.read(query).await };
-        match started.await {
+        match platform(host).read(source, query).await {
             Ok((start, rest)) => {
                 let rest = rest.map(|cursor| keep(host, cursor)).transpose()?;
-                Ok(Ok(Rows { names: start.names, first: start.rows, rest }))
+                Ok(Ok(Rows { headings: start.headings, first: start.rows, rest }))
             }
             Err(failure) => Ok(Err(failure)),
         }
@@ -68,8 +67,7 @@ impl<T> database::HostTransactionWithStore<T> for Host {
         source: Source,
         timeout_ms: u32,
     ) -> Result<Result<Resource<Transaction>, Failure>> {
-        let begun = async { platform(host).database(&source)?.begin(timeout_ms).await };
-        match begun.await {
+        match platform(host).begin(source, timeout_ms).await {
             Ok(transaction) => Ok(Ok(keep(host, transaction)?)),
             Err(failure) => Ok(Err(failure)),
         }
@@ -78,10 +76,9 @@ impl<T> database::HostTransactionWithStore<T> for Host {
     async fn execute(
         host: &Accessor<T, Self>,
         transaction: Resource<Transaction>,
-        sql: String,
-        parameters: Vec<u8>,
+        statement: Statement,
     ) -> Result<Result<Effect, FailedRun>> {
-        Ok(share(host, &transaction)?.execute(sql, parameters).await)
+        Ok(share(host, &transaction)?.execute(statement).await)
     }
 
     async fn commit(

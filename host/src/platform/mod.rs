@@ -1,45 +1,83 @@
 //! What the components import: databases and the store.
 
+mod cursor;
+mod failures;
 mod imports;
+mod server;
 mod sqlite;
 mod state;
+mod watch;
 
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Error, Result};
+use parking_lot::Mutex;
 use rowgate_config::Definitions;
 
-pub use self::sqlite::{Cursor, Transaction, probe};
+pub use self::cursor::Cursor;
+use self::cursor::Part;
+pub use self::sqlite::{compile, probe};
 use self::state::StateFile;
-use crate::runtime::bindings::database::{Cause, Engine, Failure, Source};
+use crate::runtime::bindings::database::{Effect, FailedRun, Failure, Query, Source, Statement};
 
 /// Shared by all instances.
 pub struct Platform {
     definitions: Vec<u8>,
-    /// By location. A component can reach no file but these.
-    databases: HashMap<String, Arc<sqlite::Database>>,
+    files: Mutex<HashMap<String, Arc<sqlite::Database>>>,
+    servers: server::Pools,
     state: StateFile,
+}
+
+#[derive(Clone)]
+pub enum Transaction {
+    File(sqlite::Transaction),
+    Server(server::Transaction),
 }
 
 impl Platform {
     pub fn new(definitions: &Definitions, state: &Path) -> Result<Self> {
-        let locations = definitions.databases.values().map(|database| &database.location);
         Ok(Self {
             definitions: definitions.pack().map_err(Error::msg)?,
-            databases: locations
-                .map(|location| (location.clone(), Arc::new(sqlite::Database::at(location))))
-                .collect(),
+            files: Mutex::default(),
+            servers: server::Pools::default(),
             state: StateFile::open(state)
                 .with_context(|| format!("cannot keep state in {} (see --state)", state.display()))?,
         })
     }
 
-    fn database(&self, source: &Source) -> Result<Arc<sqlite::Database>, Failure> {
-        let Source { engine: Engine::Sqlite, location } = source;
-        let undefined =
-            || Failure { cause: Cause::Unreachable, text: format!("{location} is not a defined database") };
-        self.databases.get(location).cloned().ok_or_else(undefined)
+    async fn read(&self, source: Source, query: Query) -> Result<(Part, Option<Cursor>), Failure> {
+        match source {
+            Source::Sqlite(file) => self.file(file).read(query).await,
+            server => self.servers.of(server).read(query).await,
+        }
+    }
+
+    async fn begin(&self, source: Source, timeout_ms: u32) -> Result<Transaction, Failure> {
+        match source {
+            Source::Sqlite(file) => self.file(file).begin(timeout_ms).await.map(Transaction::File),
+            server => self.servers.of(server).begin(timeout_ms).await.map(Transaction::Server),
+        }
+    }
+
+    fn file(&self, path: String) -> Arc<sqlite::Database> {
+        self.files.lock().entry(path).or_insert_with_key(|path| Arc::new(sqlite::Database::at(path))).clone()
+    }
+}
+
+impl Transaction {
+    async fn execute(&self, statement: Statement) -> Result<Effect, FailedRun> {
+        match self {
+            Self::File(transaction) => transaction.execute(statement).await,
+            Self::Server(transaction) => transaction.execute(statement).await,
+        }
+    }
+
+    async fn commit(&self) -> Result<(), Failure> {
+        match self {
+            Self::File(transaction) => transaction.commit().await,
+            Self::Server(transaction) => transaction.commit().await,
+        }
     }
 }

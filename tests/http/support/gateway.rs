@@ -1,19 +1,16 @@
-//! A gateway of its own for each test, over a database of its own.
+//! A gateway of its own for each test.
 
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 use std::sync::Once;
-use std::time::Duration;
 
-use rusqlite::Connection;
-use rusqlite::types::ValueRef;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::{AWKWARD, Reply, Request, SHOP, Server, rowgate};
-
-const FILE: &str = "data.sqlite";
+use super::{
+    AWKWARD, Database, Engine, Relay, Reply, Request, SHOP, Server, hrana, port, rowgate, with_plain_numbers,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Host {
@@ -21,22 +18,54 @@ pub enum Host {
     Spin,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Stack {
+    pub host: Host,
+    pub engine: Engine,
+}
+
 /// A gateway to be started. Its database is called `shop`, and the public may change it.
 pub struct Setup {
+    pub database: Database,
+    /// An empty one is none, with which only Spin can start.
+    pub config: Value,
     host: Host,
-    script: String,
-    config: Option<Value>,
+    folder: TempDir,
+    /// Where the database is reached, unless it is a file.
+    port: u16,
 }
 
 pub struct Gateway {
     pub server: Server,
+    pub database: Database,
     pub folder: TempDir,
 }
 
-impl Host {
+impl Stack {
+    pub const OWN_SQLITE: Self = Self { host: Host::Own, engine: Engine::Sqlite };
+    pub const SPIN_SQLITE: Self = Self { host: Host::Spin, engine: Engine::Sqlite };
+
+    /// Takes a script in plain SQLite, and carries it over to the engine.
     pub fn with(self, script: &str) -> Setup {
-        let config = json!({"users": {"public": {"databases": {"shop": {}}}}});
-        Setup { host: self, script: script.into(), config: Some(config) }
+        let setup = self.with_native("");
+        port::load(&setup.database, script);
+        setup
+    }
+
+    pub fn with_native(self, script: &str) -> Setup {
+        let folder = TempDir::new().unwrap();
+        let database = Database::create(self.engine, folder.path());
+        database.execute(script);
+        let port = match self.engine {
+            Engine::Sqlite => 0,
+            Engine::Libsql => hrana::serve(&database.file),
+            server => server.port(),
+        };
+        let config = json!({
+            "databases": {"shop": {"db_type": self.engine.name(), "desc": "Tea"}},
+            "users": {"public": {"databases": {"shop": {}}}},
+        });
+        Setup { database, config, host: self.host, folder, port }
     }
 
     pub fn shop(self) -> Gateway {
@@ -51,38 +80,79 @@ impl Host {
 impl Setup {
     /// Sets a section of the configuration.
     pub fn section(mut self, name: &str, content: Value) -> Self {
-        self.config.get_or_insert_default()[name] = content;
+        self.config[name] = content;
         self
     }
 
-    /// Only Spin can start so.
+    /// Sets a key of the database's definition.
+    pub fn key(mut self, name: &str, content: Value) -> Self {
+        self.config["databases"]["shop"][name] = content;
+        self
+    }
+
     pub fn unconfigured(self) -> Self {
-        Self { config: None, ..self }
+        Self { config: Value::Null, ..self }
+    }
+
+    pub fn through_a_relay(self) -> (Self, Relay) {
+        let relay = Relay::to(self.port);
+        (Self { port: relay.port, ..self }, relay)
     }
 
     pub fn start(self) -> Gateway {
         // The first start compiles. The others wait for it rather than each do the same.
         static COMPILED: [Once; 2] = [Once::new(), Once::new()];
-        COMPILED[self.host as usize].call_once(|| drop(self.host.with("").launch()));
+        COMPILED[self.host as usize]
+            .call_once(|| drop(Stack { host: self.host, engine: Engine::Sqlite }.with("").launch()));
         self.launch()
     }
 
     fn launch(mut self) -> Gateway {
-        let folder = TempDir::new().unwrap();
-        Connection::open(folder.path().join(FILE)).unwrap().execute_batch(&self.script).unwrap();
-        if let Some(config) = &mut self.config {
-            let connection = if self.host == Host::Spin { "default" } else { FILE };
-            config["databases"]["shop"] =
-                json!({"db_type": "sqlite", "connection": connection, "desc": "Tea"});
+        let connection = self.connection();
+        if let Some(definition) = self.config.pointer_mut("/databases/shop").and_then(Value::as_object_mut) {
+            definition.entry("connection").or_insert(connection.into());
         }
-        let config = self.config.map(|config| format!("{config:#}")).unwrap_or_default();
+        let config = if self.config.is_null() { String::new() } else { format!("{:#}", self.config) };
         let mut command = match self.host {
-            Host::Own => own_host(folder.path(), &config),
-            Host::Spin => spin(folder.path(), &config),
+            Host::Own => own_host(self.folder.path(), &config),
+            Host::Spin => self.spin(&config),
         };
-        let server = Server::start(command.args(["--listen", "127.0.0.1:0"]), folder.path());
+        let server = Server::start(command.args(["--listen", "127.0.0.1:0"]), self.folder.path());
         server.request("GET", "/healthz").expect(200);
-        Gateway { server, folder }
+        Gateway { server, database: self.database, folder: self.folder }
+    }
+
+    pub fn connection(&self) -> String {
+        let (engine, name, port) = (self.database.engine, &self.database.name, self.port);
+        match engine {
+            Engine::Sqlite | Engine::Libsql if self.host == Host::Spin => "default".into(),
+            Engine::Sqlite => "data.sqlite".into(),
+            Engine::Libsql => format!("libsql://127.0.0.1:{port}?tls=0&authToken={}", hrana::TOKEN),
+            _ => format!(
+                "{}://{name}:{}@127.0.0.1:{port}/{name}",
+                engine.name(),
+                super::encoded(Database::PASSWORD)
+            ),
+        }
+    }
+
+    /// The project's own manifest, with the app that was built along with the binary.
+    fn spin(&self, config: &str) -> Command {
+        let folder = self.folder.path();
+        let app = concat!(env!("OUT_DIR"), "/spin-app.wasm");
+        let manifest = include_str!("../../../spin.toml").replace("target/spin/rowgate.wasm", app);
+        fs::write(folder.join("spin.toml"), manifest).unwrap();
+        let label = match self.database.engine {
+            Engine::Libsql => {
+                format!("type = 'libsql'\nurl = 'http://127.0.0.1:{}'\ntoken = '{}'", self.port, hrana::TOKEN)
+            }
+            _ => "type = 'spin'\npath = 'data.sqlite'".to_owned(),
+        };
+        fs::write(folder.join("runtime.toml"), format!("[sqlite_database.default]\n{label}\n")).unwrap();
+        let mut command = Command::new("spin");
+        command.current_dir(folder).env("SPIN_VARIABLE_CONFIG", config).env("TMPDIR", folder);
+        command.args(["up", "--runtime-config-file", "runtime.toml"]);
+        command
     }
 }
 
@@ -90,22 +160,6 @@ fn own_host(folder: &Path, config: &str) -> Command {
     fs::write(folder.join("rowgate.yaml"), config).unwrap();
     let mut command = rowgate(folder);
     command.args(["serve", "--config", "rowgate.yaml"]);
-    command
-}
-
-/// The project's own manifest, with the app that was built along with the binary.
-fn spin(folder: &Path, config: &str) -> Command {
-    let app = concat!(env!("OUT_DIR"), "/spin-app.wasm");
-    fs::write(
-        folder.join("spin.toml"),
-        include_str!("../../../spin.toml").replace("target/spin/rowgate.wasm", app),
-    )
-    .unwrap();
-    let runtime = format!("[sqlite_database.default]\ntype = \"spin\"\npath = \"{FILE}\"\n");
-    fs::write(folder.join("runtime.toml"), runtime).unwrap();
-    let mut command = Command::new("spin");
-    command.current_dir(folder).env("SPIN_VARIABLE_CONFIG", config).env("TMPDIR", folder);
-    command.args(["up", "--runtime-config-file", "runtime.toml"]);
     command
 }
 
@@ -123,7 +177,7 @@ impl Gateway {
 
     #[track_caller]
     pub fn json(&self, target: &str) -> Value {
-        self.get(target).json()
+        with_plain_numbers(self.get(target).json())
     }
 
     #[track_caller]
@@ -131,25 +185,13 @@ impl Gateway {
         self.json(linked["__href"].as_str().unwrap())
     }
 
-    pub fn database(&self) -> Connection {
-        let connection = Connection::open(self.folder.path().join(FILE)).unwrap();
-        connection.busy_timeout(Duration::from_secs(60)).unwrap();
-        connection
-    }
-
+    /// Takes SQLite's names for the types.
     pub fn execute(&self, sql: &str) {
-        self.database().execute_batch(sql).unwrap();
+        self.database.execute(&port::with_types_of(self.database.engine, sql));
     }
 
-    /// A list of lists, straight from the database.
     pub fn rows(&self, sql: &str) -> Value {
-        let database = self.database();
-        let mut statement = database.prepare(sql).unwrap();
-        let width = statement.column_count();
-        let rows = statement.query_map([], |row| {
-            (0..width).map(|at| row.get_ref(at).map(as_json)).collect::<Result<Value, _>>()
-        });
-        rows.unwrap().map(Result::unwrap).collect()
+        self.database.rows(sql)
     }
 
     pub fn column(&self, sql: &str) -> Value {
@@ -158,16 +200,5 @@ impl Gateway {
 
     pub fn count(&self, table: &str) -> u64 {
         self.rows(&format!("SELECT count(*) FROM {table}"))[0][0].as_u64().unwrap()
-    }
-}
-
-fn as_json(value: ValueRef) -> Value {
-    match value {
-        ValueRef::Null => Value::Null,
-        ValueRef::Integer(number) => json!(number),
-        ValueRef::Real(number) if number.is_finite() => json!(number),
-        ValueRef::Real(number) => json!({"real": number.to_string()}),
-        ValueRef::Text(text) => json!(String::from_utf8_lossy(text)),
-        ValueRef::Blob(bytes) => json!({"blob": bytes}),
     }
 }

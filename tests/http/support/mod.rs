@@ -1,30 +1,64 @@
 mod client;
+mod database;
 mod gateway;
+mod hrana;
+mod port;
 mod process;
+mod relay;
 
 pub use self::client::{Reply, Request};
-pub use self::gateway::{Gateway, Host};
+pub use self::database::{Database, Engine};
+pub use self::gateway::{Gateway, Host, Stack};
 pub use self::process::{Server, rowgate, succeed};
+pub use self::relay::Relay;
 
 pub const SHOP: &str = include_str!("../../../demo/shop.sql");
 pub const AWKWARD: &str = include_str!("../../fixtures/awkward.sql");
 
-/// Makes two tests of each function, one for each host. `scripts/test` runs Spin's where it is installed.
-macro_rules! under_both_hosts {
-    ($($test:ident),* $(,)?) => {
+/// Makes a test of each function for each of these engines under each host. `scripts/test` runs
+/// Spin's where that is installed.
+macro_rules! on_engines {
+    ($group:ident: [$($module:ident = $engine:ident),*] $tests:tt) => {
+        mod $group {
+            $(mod $module {
+                on_engines!(@hosts $engine $tests);
+            })*
+        }
+    };
+    (@hosts $engine:ident { $($test:ident),* $(,)? }) => {
+        use crate::support::{Engine, Host, Stack};
+
         mod own {
             $(#[test]
             fn $test() {
-                super::$test(crate::support::Host::Own);
+                super::super::super::$test(super::Stack { host: super::Host::Own, engine: super::Engine::$engine });
             })*
         }
         mod spin {
             $(#[test]
             #[ignore = "needs spin on PATH"]
             fn $test() {
-                super::$test(crate::support::Host::Spin);
+                super::super::super::$test(super::Stack { host: super::Host::Spin, engine: super::Engine::$engine });
             })*
         }
+    };
+}
+
+macro_rules! on_every_engine {
+    ($($test:ident),* $(,)?) => {
+        on_engines!(every: [sqlite = Sqlite, libsql = Libsql, postgresql = Postgresql, mysql = Mysql] { $($test),* });
+    };
+}
+
+macro_rules! on_sqlite {
+    ($($test:ident),* $(,)?) => {
+        on_engines!(only: [sqlite = Sqlite] { $($test),* });
+    };
+}
+
+macro_rules! on_postgresql_and_mysql {
+    ($($test:ident),* $(,)?) => {
+        on_engines!(servers: [postgresql = Postgresql, mysql = Mysql] { $($test),* });
     };
 }
 
@@ -36,5 +70,33 @@ pub fn encoded(text: &str) -> String {
 pub fn assert_mentions(text: &str, phrases: &[&str]) {
     for phrase in phrases {
         assert!(text.contains(phrase), "{phrase:?} is not in {text:?}");
+    }
+}
+
+/// Waits for something that comes by itself, but not at once.
+#[track_caller]
+pub fn eventually(mut has_come: impl FnMut() -> bool) {
+    for _ in 0..1200 {
+        if has_come() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    }
+    panic!("it did not come within a minute");
+}
+
+/// Engines differ in whether they write 2, 2.0 or 2.00. This makes them all 2.
+pub fn with_plain_numbers(value: serde_json::Value) -> serde_json::Value {
+    use serde_json::Value;
+    match value {
+        Value::Array(items) => items.into_iter().map(with_plain_numbers).collect(),
+        Value::Object(fields) => {
+            fields.into_iter().map(|(name, value)| (name, with_plain_numbers(value))).collect()
+        }
+        number if number.is_f64() => match number.as_f64() {
+            Some(real) if real.fract() == 0.0 && real.abs() < 1e15 => Value::from(real as i64),
+            _ => number,
+        },
+        other => other,
     }
 }

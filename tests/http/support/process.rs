@@ -37,15 +37,17 @@ pub struct Server {
 
 impl Server {
     pub fn start(command: &mut Command, folder: &Path) -> Self {
+        // Spin first prints the URL of a libSQL server.
+        let announcement =
+            if command.get_program() == "spin" { "Serving http://127.0.0.1:" } else { "http://127.0.0.1:" };
         let log = folder.join("log");
         let file = File::create(&log).unwrap();
         command.stdin(Stdio::null()).stdout(file.try_clone().unwrap()).stderr(file).process_group(0);
         let child = command.spawn().unwrap_or_else(|error| panic!("{command:?}: {error}"));
         let mut server = Self { address: ([127, 0, 0, 1], 0).into(), child, log };
 
-        let printed = server.wait_for_log("http://127.0.0.1:");
-        let port =
-            printed.split("http://127.0.0.1:").nth(1).unwrap().split(|letter: char| !letter.is_ascii_digit());
+        let printed = server.wait_for_log(announcement);
+        let port = printed.split(announcement).nth(1).unwrap().split(|letter: char| !letter.is_ascii_digit());
         server.address.set_port(port.take(1).collect::<String>().parse().unwrap());
         server
     }

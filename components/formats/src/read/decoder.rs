@@ -114,17 +114,23 @@ fn decode_western(bytes: &[u8], text: &mut String) -> Result<(), String> {
 
 /// Where text first looks like another code page's, or UTF-8, read as Windows-1252.
 fn first_oddity(mut before: char, text: &str) -> Option<usize> {
-    let mut accented_run = 0;
+    const PUNCTUATION: &str = "’‘´–—…·•«»“”„®™°²³€£\u{A0}\u{AD}";
+    const HARDLY_USED: &str = "‚ƒ†‡ˆ‹˜¤¦¨¯¸";
+    let is_symbol =
+        |letter: char| !letter.is_ascii() && !letter.is_alphabetic() && !PUNCTUATION.contains(letter);
+    let mut run = 0;
     let mut letters = text.char_indices().peekable();
     while let Some((position, letter)) = letters.next() {
         let after = letters.peek().map_or(' ', |&(_, after)| after);
-        accented_run = if !letter.is_ascii() && letter.is_alphabetic() { accented_run + 1 } else { 0 };
+        run = if letter.is_ascii() || letter == '\u{A0}' { 0 } else { run + 1 };
         let is_in_a_word = before.is_alphabetic() && after.is_alphabetic();
         let is_odd = letter.is_control()
-            || accented_run > 3
+            || HARDLY_USED.contains(letter)
+            || run > 3
+            || (run > 1 && (is_symbol(letter) || is_symbol(before)) && !"¿¡".contains(before))
             || (before.is_lowercase() && letter.is_uppercase())
             || (before == 'Ã' && ('\u{A1}'..='\u{BF}').contains(&letter))
-            || (is_in_a_word && !letter.is_alphabetic() && !"’‘´–—…·•«»“”®™°\u{A0}\u{AD}".contains(letter));
+            || (is_in_a_word && (is_symbol(letter) || "²³£".contains(letter)));
         if !letter.is_ascii() && is_odd {
             return Some(position);
         }

@@ -3,64 +3,88 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use rowgate_catalog::Catalog;
-use rowgate_rows::{Value, pack_row};
-use rowgate_sql::Statement;
-use rowgate_sql::sqlite::reflection::{self, Objects};
+use rowgate_config::{Database, Engine, Settings};
+use rowgate_rows::pack_row;
+use rowgate_sql::reflection::{Asker, Row};
+use rowgate_sql::{Complaint, Statement, mysql, postgres, sqlite};
 
-use crate::component::database::Cause;
-use crate::connector::{Connector, Expect, problem};
+use crate::connector::{Connector, Length};
 use crate::problem::Problem;
 
-type Rows = Vec<Vec<Value<'static>>>;
-
-pub async fn version(connector: &Connector) -> Result<i64, Problem> {
-    let rows = read(connector, Statement::plain(reflection::VERSION)).await?;
-    Ok(rows.first().and_then(|row| row.first()?.as_integer()).unwrap_or_default())
+pub struct Reflector<'a> {
+    database: &'a Database,
+    /// Under the login that reads the schema, whoever the caller is.
+    connector: Connector,
 }
 
-/// Differs for another schema, and for a release that may reflect the same one otherwise.
-pub async fn fingerprint(connector: &Connector) -> Result<u64, Problem> {
-    let mut hasher = DefaultHasher::new();
-    env!("CARGO_PKG_VERSION").hash(&mut hasher);
-    for row in read(connector, Statement::plain(reflection::DEFINITIONS)).await? {
-        pack_row(&row).hash(&mut hasher);
+impl<'a> Reflector<'a> {
+    pub fn new(database: &'a Database, settings: &Settings) -> Self {
+        Self { database, connector: Connector::new(database, database.reflecting_login(), settings) }
     }
-    Ok(hasher.finish())
+
+    /// Changes with the schema.
+    pub async fn version(&self) -> Result<u64, Problem> {
+        let schema = self.database.schema.as_deref();
+        self.digest(match self.database.engine {
+            Engine::Sqlite | Engine::Libsql => Statement::plain(sqlite::reflection::VERSION),
+            Engine::Postgresql => postgres::reflection::version(schema),
+            Engine::Mysql => mysql::reflection::version(schema),
+        })
+        .await
+    }
+
+    /// Differs for another schema, another definition, and a release that may reflect them otherwise.
+    pub async fn fingerprint(&self, version: u64) -> Result<u64, Problem> {
+        let Database { engine, location, schema, declared, .. } = self.database;
+        let content = match engine {
+            Engine::Sqlite | Engine::Libsql => {
+                self.digest(Statement::plain(sqlite::reflection::DEFINITIONS)).await?
+            }
+            Engine::Postgresql | Engine::Mysql => version,
+        };
+        Ok(hash_of((env!("CARGO_PKG_VERSION"), content, location, schema, declared)))
+    }
+
+    pub async fn catalog(&self) -> Result<Catalog, Problem> {
+        let schema = self.database.schema.as_deref();
+        let mut reflected = match self.database.engine {
+            Engine::Sqlite | Engine::Libsql => sqlite::reflection::reflect(self).await?,
+            Engine::Postgresql => postgres::reflection::reflect(self, schema).await?,
+            Engine::Mysql => mysql::reflection::reflect(self, schema).await?,
+        };
+        if let (Some(schema), true) = (schema, reflected.tables.is_empty()) {
+            eprintln!("warning: no table was found in the db_schema '{schema}'");
+        }
+        for mistake in reflected.declare(&self.database.declared) {
+            eprintln!("error: {mistake}");
+        }
+        Ok(Catalog::new(reflected))
+    }
+
+    async fn digest(&self, statement: Statement) -> Result<u64, Problem> {
+        Ok(hash_of(self.rows(statement).await?.iter().map(|row| pack_row(&row.0)).collect::<Vec<_>>()))
+    }
 }
 
-pub async fn catalog(connector: &Connector) -> Result<Catalog, Problem> {
-    let (columns, unreadable) = match columns_of(connector, Objects::All).await? {
-        Some(columns) => (columns, Vec::new()),
-        None => columns_of_what_is_readable(connector).await?,
-    };
-    let foreign_keys = read(connector, reflection::foreign_keys()).await?;
-    Ok(reflection::catalog(&columns, &foreign_keys, unreadable))
-}
+impl Asker for Reflector<'_> {
+    type Error = Problem;
 
-/// Asks about each view on its own, so that a broken one takes nothing else with it.
-async fn columns_of_what_is_readable(connector: &Connector) -> Result<(Rows, Vec<String>), Problem> {
-    let mut columns = read(connector, reflection::columns(Objects::PlainTables)).await?;
-    let mut unreadable = Vec::new();
-    for row in read(connector, reflection::fragile_objects()).await? {
-        let Some(name) = row.first().and_then(Value::as_text) else { continue };
-        match columns_of(connector, Objects::Named(name)).await? {
-            Some(rows) => columns.extend(rows),
-            None => unreadable.push(name.to_owned()),
+    async fn rows(&self, statement: Statement) -> Result<Vec<Row>, Problem> {
+        let rows = self.connector.read(statement, Length::Short).await?.into_rows().await?;
+        Ok(rows.into_iter().map(Row).collect())
+    }
+
+    async fn rows_unless_refused(&self, statement: Statement) -> Result<Option<Vec<Row>>, Problem> {
+        match self.connector.try_read(self.connector.packed(statement)?, Length::Short).await {
+            Ok(batches) => Ok(Some(batches.into_rows().await?.into_iter().map(Row).collect())),
+            Err(failure) if self.connector.complaint(&failure) == Complaint::Other => Ok(None),
+            Err(failure) => Err(self.connector.problem(&failure)),
         }
     }
-    Ok((columns, unreadable))
 }
 
-/// `None` if one of the objects is broken.
-async fn columns_of(connector: &Connector, objects: Objects<'_>) -> Result<Option<Rows>, Problem> {
-    let statement = reflection::columns(objects);
-    match connector.try_read(statement.sql, pack_row(&statement.parameters), Expect::Whole).await {
-        Ok(batches) => batches.into_rows().await.map(Some),
-        Err(failure) if failure.cause == Cause::Other => Ok(None),
-        Err(failure) => Err(problem(failure)),
-    }
-}
-
-async fn read(connector: &Connector, statement: Statement) -> Result<Rows, Problem> {
-    connector.read(statement, Expect::Whole).await?.into_rows().await
+fn hash_of(value: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
 }

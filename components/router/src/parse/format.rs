@@ -27,6 +27,11 @@ pub fn error_format(head: &Head, settings: &Settings) -> Format {
 pub fn body_format(head: &Head, settings: &Settings) -> Result<Format, Problem> {
     let by_extension = split_extension(head.path()).1.and_then(Format::from_extension);
     let content_type = essence(head.header("content-type").unwrap_or_default());
+    if content_type == "multipart/form-data" {
+        return Err(Problem::bad_request(
+            "Send the file itself as the body, not a form: curl --data-binary @FILE.",
+        ));
+    }
     // These are what clients send when they were told nothing.
     let is_unstated = matches!(&*content_type, "" | "application/x-www-form-urlencoded" | "text/plain");
     let format = by_extension.or(named_by(&content_type)).or(is_unstated.then_some(settings.default_format));

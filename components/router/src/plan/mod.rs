@@ -11,14 +11,14 @@ mod write;
 use std::rc::Rc;
 
 use rowgate_catalog::Catalog;
-use rowgate_config::Definitions;
 use rowgate_notation::excerpt;
+use rowgate_shapes::Kind;
 use rowgate_sql::Scope;
 
 pub use self::query::QueryPlan;
 pub use self::read::Read;
 pub use self::shapes::{Level, table_shape};
-pub use self::write::{Body, Insert};
+pub use self::write::{Body, Insert, Target};
 use crate::authorize::Reached;
 use crate::parse::{Address, Call, Method};
 use crate::problem::Problem;
@@ -32,19 +32,20 @@ pub enum Action {
     Read(Read),
     Insert(Insert),
     Update {
-        scope: Scope,
+        target: Target,
         body: Body,
     },
-    Delete(Scope),
+    Delete(Target),
     Query(QueryPlan),
     /// Only say which methods there are.
     Options(String),
 }
 
 /// A filter value that is not of its column's kind. That is a mistake unless some row holds it,
-/// as a row in SQLite may.
+/// as any row in SQLite may, and elsewhere an endless date.
 pub struct Doubt {
     pub holders: Scope,
+    pub kind: Kind,
     pub problem: Problem,
 }
 
@@ -63,7 +64,6 @@ pub fn plan(
     call: &Call,
     database: &Reached,
     catalog: &Rc<Catalog>,
-    definitions: &Definitions,
 ) -> Result<Plan, Problem> {
     if call.modifiers.schema && !call.method.is_safe() {
         return Err(Problem::bad_request("A schema is asked for with GET."));
@@ -72,8 +72,12 @@ pub fn plan(
         Address::Table { table, segments, .. } => plan_table(table, segments, call, database.id, catalog),
         Address::Query { id, segments } => {
             let definition =
-                definitions.queries.get(id).ok_or_else(|| Problem::internal("the query is gone"))?;
-            Ok(Plan { action: query::plan(definition, segments, call, catalog)?, doubts: Vec::new() })
+                database.definitions.queries.get(id).ok_or_else(|| Problem::internal("the query is gone"))?;
+            let template = database.definitions.template(definition).map_err(Problem::internal)?;
+            Ok(Plan {
+                action: query::plan(definition, template, segments, call, catalog)?,
+                doubts: Vec::new(),
+            })
         }
     }
 }

@@ -69,11 +69,8 @@ fn find_table(catalog: &Catalog, name: &str) -> Result<Rc<Table>, Problem> {
     if let Some(table) = find(name, |name| catalog.table(name)) {
         return Ok(table.clone());
     }
-    if catalog.unreadable.iter().any(|unreadable| unreadable == name) {
-        return Err(Problem::new(
-            500,
-            format!("The database cannot read '{name}': something that it needs is missing."),
-        ));
+    if let Some(reason) = catalog.unreadable.get(name) {
+        return Err(Problem::new(500, format!("'{name}' cannot be served. {reason}")));
     }
     let advice = did_you_mean(name, catalog.tables.iter().map(|table| &*table.name));
     Err(Problem::not_found(format!("There is no table {}.{advice}", excerpt(name))))

@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
-use rowgate_catalog::Catalog;
+use rowgate_catalog::{Catalog, Table};
 use rowgate_config::Query;
 use rowgate_notation::{excerpt, link, parse_untyped};
 use rowgate_rows::Value;
 use rowgate_shapes::{Column, Document, Fallback, Kind, Shape};
-use rowgate_sql::template::{Effect, Reshaping, Template};
+use rowgate_sql::template::{Effect, Template};
+use rowgate_sql::{Scope, Select};
 use rowgate_suggest::did_you_mean;
 
 use super::{Action, columns, method_not_allowed, read, write};
@@ -28,11 +29,11 @@ pub struct QueryPlan {
 
 pub fn plan(
     query: &Query,
+    template: Template,
     segments: &[String],
     call: &Call,
     catalog: &Rc<Catalog>,
 ) -> Result<Action, Problem> {
-    let template = Template::parse(&query.sql).map_err(Problem::internal)?;
     if let Effect::Forbidden(word) = &template.effect {
         return Err(Problem::denied(&format!(
             "A query may only read or change rows, and this one has {word}."
@@ -109,8 +110,8 @@ impl QueryPlan {
         given.into_iter().zip(&self.template.parameters).map(required).collect()
     }
 
-    /// Takes the names of the result's columns, which only the database can tell.
-    pub fn reshaping(&self, names: &[String], call: &Call) -> Result<Reshaping, Problem> {
+    /// Takes the result as a view and the names of its columns, which only the database can tell.
+    pub fn select(&self, view: Table, names: &[String], call: &Call) -> Result<Select, Problem> {
         let known: Vec<&str> = names.iter().map(String::as_str).collect();
         let columns = match &self.selection {
             Some(list) => columns::selection(&known, list, &call.modifiers.syntax).map_err(|unknown| {
@@ -128,8 +129,8 @@ impl QueryPlan {
             )));
         }
         let order = columns::order(&known, &columns, &call.modifiers)?;
-        Ok(Reshaping {
-            width: names.len(),
+        Ok(Select {
+            scope: Scope::all_of(Rc::new(view)),
             columns,
             distinct: call.modifiers.distinct,
             order,

@@ -24,16 +24,20 @@ pub fn parse(
 ) -> Result<Vec<Term>, Problem> {
     let column = &table.columns[position];
     let mut equality = |text: String| {
-        if let Some(operand) = operand(column.kind, &text) {
+        if let Some(operand) = operand(column, &text) {
             return Ok(Term::Equals(operand));
         }
         let problem = mistyped(column, &text);
         if doubts.len() == MAX_DOUBTS {
             return Err(problem);
         }
-        let term = Term::Equals(Operand { value: parse_untyped(&text).into_owned(), text });
+        let term = Term::Equals(Operand { value: parse_untyped(&text).into_owned(), text, is_stray: true });
         let filters = vec![Filter { column: position, negated: false, terms: vec![term.clone()] }];
-        doubts.push(Doubt { holders: Scope { filters, ..Scope::all_of(table.clone()) }, problem });
+        doubts.push(Doubt {
+            holders: Scope { filters, ..Scope::all_of(table.clone()) },
+            kind: column.kind,
+            problem,
+        });
         Ok(term)
     };
     if syntax.literal {
@@ -67,17 +71,23 @@ fn bound(column: &Column, text: &str) -> Result<Option<Operand>, Problem> {
         return Ok(None);
     }
     let number = parse_number(text).filter(|_| column.kind == Kind::Any);
-    let as_number = number.map(|number| Operand { text: text.to_owned(), value: number.into_owned() });
-    as_number.or_else(|| operand(column.kind, text)).map(Some).ok_or_else(|| mistyped(column, text))
+    let as_number =
+        number.map(|number| Operand { text: text.to_owned(), value: number.into_owned(), is_stray: false });
+    as_number.or_else(|| operand(column, text)).map(Some).ok_or_else(|| mistyped(column, text))
 }
 
 /// A JSON column shows a string without its quotes, so any text may be one of its values.
-fn operand(kind: Kind, text: &str) -> Option<Operand> {
-    let value = notation::parse(if kind == Kind::Json { Kind::Text } else { kind }, text)?;
-    Some(Operand { text: text.to_owned(), value: value.into_owned() })
+fn operand(column: &Column, text: &str) -> Option<Operand> {
+    let value = notation::parse(if column.kind == Kind::Json { Kind::Text } else { column.kind }, text)?;
+    let is_possible = column.choices.is_empty() || column.choices.iter().any(|choice| choice == text);
+    is_possible.then(|| Operand { text: text.to_owned(), value: value.into_owned(), is_stray: false })
 }
 
 fn mistyped(column: &Column, text: &str) -> Problem {
-    let (name, expected) = (&column.name, describe(column.kind));
-    Problem::bad_request(format!("The filter on '{name}' needs {expected}, not {}.", excerpt(text)))
+    let expected = match &column.choices[..] {
+        [] => describe(column.kind).to_owned(),
+        choices => format!("one of '{}'", choices.join("', '")),
+    };
+    Problem::bad_request(format!("The filter on '{}' needs {expected}, not {}.", column.name, excerpt(text)))
+        .unless_stale()
 }

@@ -1,5 +1,5 @@
 use fastrand::Rng;
-use rowgate_catalog::{Catalog, ForeignKey, Table};
+use rowgate_catalog::{Catalog, ForeignKey, Reflected, Table};
 use rowgate_config::Settings;
 use rowgate_notation::link::RecordLink;
 use rowgate_rows::Value;
@@ -19,7 +19,7 @@ fn catalog() -> Catalog {
         parent: "t".into(),
         parent_columns: vec![],
     };
-    Catalog::new(vec![table], &[key], Vec::new())
+    Catalog::new(Reflected { tables: vec![table], foreign_keys: vec![key], ..Reflected::default() })
 }
 
 fn read(target: &str) -> Result<Read, Problem> {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rowgate_catalog::{Catalog, Table};
 use rowgate_shapes::{Format, Shape};
-use rowgate_sql::Page;
+use rowgate_sql::{Page, Scope};
 
 use super::path::Place;
 use super::{Action, table_shape};
@@ -17,6 +17,13 @@ pub struct Insert {
     pub body: Body,
     /// A row may refer to one that comes later in the body.
     pub defers_foreign_keys: bool,
+}
+
+/// The rows that an update or a delete is about.
+pub struct Target {
+    pub scope: Scope,
+    /// The path names one record, so no more than one may change.
+    pub is_one: bool,
 }
 
 /// What the body must hold.
@@ -52,12 +59,12 @@ pub fn update(place: Place, call: &Call) -> Result<Action, Problem> {
     };
     let purpose = if is_bare { Purpose::BareValue } else { Purpose::Changes };
     let body = Body { format: body_format(call.head, call.settings)?, purpose, shape, positions };
-    Ok(Action::Update { scope: place.scope, body })
+    Ok(Action::Update { target: Target { scope: place.scope, is_one: place.is_one }, body })
 }
 
 pub fn delete(place: Place, call: &Call) -> Result<Action, Problem> {
     refuse_paging(call)?;
-    Ok(Action::Delete(place.scope))
+    Ok(Action::Delete(Target { scope: place.scope, is_one: place.is_one }))
 }
 
 /// Whoever sends a limit expects fewer rows to change than would.

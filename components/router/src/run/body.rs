@@ -1,6 +1,10 @@
 //! Reads a request's body as records, a part at a time.
 
+use rowgate_catalog::Field;
+use rowgate_notation::{excerpt, spelled};
+use rowgate_rows::Value;
 use rowgate_shapes::{Format, Records, Shape};
+use rowgate_sql::Dialect;
 
 use crate::component::formats::{Expectation, Hints, Purpose, Reader, Unreadable};
 use crate::component::schema::{self, Change, Checked};
@@ -15,6 +19,23 @@ pub struct BodyReader<'a> {
     format: Format,
     received: u64,
     is_done: bool,
+}
+
+/// Where a record is in the body.
+#[derive(Clone, Copy, Default)]
+pub struct Position {
+    pub node: u64,
+    line: Option<u64>,
+}
+
+impl Position {
+    pub fn of(group: &Records, row: usize) -> Self {
+        Self { node: group.preceding + row as u64, line: group.lines.get(row).copied() }
+    }
+
+    pub fn line_note(self) -> String {
+        self.line.map(|line| format!(" (line {line})")).unwrap_or_default()
+    }
 }
 
 impl<'a> BodyReader<'a> {
@@ -85,7 +106,25 @@ impl<'a> BodyReader<'a> {
     }
 
     pub fn check(&self, shape: &Shape, change: Change, groups: &[Records]) -> Result<Vec<Checked>, Problem> {
-        schema::check(shape, change, groups).map_err(|faults| self.unreadable(&faults.join(" ")))
+        schema::check(shape, change, groups)
+            .map_err(|faults| self.unreadable(&faults.join(" ")).unless_stale())
+    }
+
+    /// Refuses a value that is of its column's kind, but that this database would not keep as it is.
+    pub fn check_fit(
+        &self,
+        dialect: &dyn Dialect,
+        field: Field,
+        value: &Value,
+        record: Position,
+    ) -> Result<(), Problem> {
+        let Some(reason) = dialect.misfit(field, value) else { return Ok(()) };
+        let (name, node, value) = (&field.column.name, record.node, excerpt(&spelled(value)));
+        let fault = format!(
+            "The \"{name}\": error at node '/{node}/{name}': {value} {reason}{}.",
+            record.line_note()
+        );
+        Err(self.unreadable(&fault).unless_stale())
     }
 
     pub fn unreadable(&self, reason: &str) -> Problem {

@@ -1,10 +1,10 @@
 //! Puts a broken constraint in words, using the catalog's names and none of the database's SQL.
 
 use rowgate_catalog::{Cardinality, Table};
-use rowgate_sql::Violation;
+use rowgate_sql::Complaint;
 
-use crate::component::database::{Cause, Failure};
-use crate::connector::{Connector, problem};
+use crate::component::database::Failure;
+use crate::connector::Connector;
 use crate::problem::Problem;
 
 #[derive(Clone, Copy)]
@@ -17,27 +17,35 @@ pub enum Attempt<'a> {
 
 /// `place` begins the description, and says which record it is about.
 pub fn explain(failure: Failure, connector: &Connector, attempt: Attempt, place: &str) -> Problem {
-    if failure.cause != Cause::Constraint {
-        return problem(failure);
-    }
     let table = match attempt {
         Attempt::Insert(table) | Attempt::Update(table) | Attempt::Delete(table) => Some(table),
         Attempt::Query => None,
     };
-    let reason = match connector.dialect.violation(&failure.text) {
-        Violation::Unique(text) => {
+    let reason = match connector.complaint(&failure) {
+        Complaint::Unique(text) => {
             format!("Another row has the same unique value{}.", mentioned(table, text))
         }
-        Violation::NotNull(text) => format!("A value is required{}.", mentioned(table, text)),
-        Violation::Check(name) if name.chars().all(is_in_name) => format!("The check '{name}' fails."),
-        Violation::Check(rule) => format!("A check fails{}.", mentioned(table, rule)),
-        Violation::ForeignKey => foreign_key(attempt),
-        Violation::Raised(message) => format!("The database refuses the change: {message}"),
+        Complaint::NotNull(text) => format!("A value is required{}.", mentioned(table, text)),
+        Complaint::Check(name) if !name.is_empty() && name.chars().all(is_in_name) => {
+            format!("The check '{name}' fails.")
+        }
+        Complaint::Check(rule) => format!("A check fails{}.", mentioned(table, rule)),
+        Complaint::ForeignKey(text) => match mentioned(table, text) {
+            columns if columns.is_empty() => foreign_key(attempt),
+            columns => format!("The foreign key{columns} refers to no row."),
+        },
+        Complaint::Raised(message) => format!("The database refuses the change: {message}"),
+        other => {
+            let is_about_the_record = matches!(other, Complaint::BadValue(_));
+            let problem = connector.problem(&failure);
+            let place = if is_about_the_record { place } else { "" };
+            return Problem { description: format!("{place}{}", problem.description), ..problem };
+        }
     };
     Problem::new(409, format!("{place}{reason}"))
 }
 
-/// SQLite does not say which foreign key failed, so all that could have are named.
+/// Where the database does not say which foreign key failed, all that could have are named.
 fn foreign_key(attempt: Attempt) -> String {
     let missing = |table: &Table| {
         let upward =

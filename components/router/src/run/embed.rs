@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use rowgate_config::Settings;
 use rowgate_rows::{BatchBuilder, Value, pack_row};
 
-use crate::connector::{Batches, Connector, Expect, open};
+use crate::connector::{Batches, Connector, Length, open};
 use crate::plan::Level;
 use crate::problem::Problem;
 
@@ -55,16 +55,14 @@ impl Embedder {
         allowance: usize,
     ) -> Result<BatchBuilder, Problem> {
         let (dialect, tie_width) = (self.connector.dialect, level.join.columns.len());
-        let width = level.table.columns.len() + tie_width;
-        let mut children = BatchBuilder::new(width);
+        let mut children = BatchBuilder::new(level.table.columns.len() + tie_width);
         // A statement pads its keys to as much as twice their number.
-        for keys in
-            distinct_keys(parents, &level.join.columns)?.chunks(dialect.max_parameters() / (2 * tie_width))
-        {
+        let keys_at_once = dialect.keys_per_statement().min(dialect.max_parameters() / (2 * tie_width));
+        for keys in distinct_keys(parents, &level.join.columns)?.chunks(keys_at_once) {
             let statement = rowgate_sql::related(dialect, &level.table, &level.join.target_columns, keys);
-            let mut rows = self.connector.read(statement, Expect::Long { width }).await?;
+            let mut rows = self.connector.read(statement, Length::Unknown).await?;
             while let Some(batch) = rows.next().await? {
-                children.append(open(&batch)?);
+                append_with_keys(&mut children, &batch, keys)?;
                 if children.len() > allowance {
                     return Err(too_many_rows(self.max_rows));
                 }
@@ -72,6 +70,19 @@ impl Embedder {
         }
         Ok(children)
     }
+}
+
+/// Each row ends with the position of its key. The writer wants the key itself there.
+fn append_with_keys(children: &mut BatchBuilder, batch: &[u8], keys: &[Vec<Value>]) -> Result<(), Problem> {
+    let mut rows = open(batch)?.rows();
+    while let Some([columns @ .., position]) = rows.next_row().map_err(Problem::internal)? {
+        let key = position.as_integer().and_then(|position| keys.get(usize::try_from(position).ok()?));
+        let key = key.ok_or_else(|| Problem::internal("a related row belongs to no key"))?;
+        columns.iter().for_each(|value| children.push(value));
+        key.iter().for_each(|value| children.push(value));
+        children.end_row();
+    }
+    Ok(())
 }
 
 fn distinct_keys<'a>(parents: &'a [u8], columns: &[usize]) -> Result<Vec<Vec<Value<'a>>>, Problem> {

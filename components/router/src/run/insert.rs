@@ -1,19 +1,35 @@
 //! Inserts a body's records, in one transaction however long the body is.
 
 use rowgate_catalog::Table;
-use rowgate_rows::{BatchBuilder, pack_row};
-use rowgate_shapes::Records;
+use rowgate_notation::spelled;
+use rowgate_rows::{BatchBuilder, Value};
+use rowgate_shapes::{Fallback, Records};
+use rowgate_sql::Statement;
 
 use super::Outcome;
-use super::body::BodyReader;
+use super::body::{BodyReader, Position};
 use super::conflict::{Attempt, explain};
-use crate::component::database::Transaction;
+use crate::component::database::{self, Transaction};
 use crate::component::schema::{Change, Checked};
-use crate::connector::{Connector, open, problem};
+use crate::connector::{Connector, open, rows_of};
 use crate::parse::Call;
 use crate::plan::Insert;
 use crate::problem::Problem;
 use crate::request::Upload;
+
+/// Neighbouring rows of a group that one statement inserts.
+struct Run {
+    group: usize,
+    first_row: usize,
+    columns: Vec<usize>,
+    parameters: BatchBuilder,
+}
+
+/// The records of one part of the body, checked and ready for the database.
+struct Part {
+    groups: Vec<Records>,
+    runs: Vec<Run>,
+}
 
 pub async fn run(
     insert: Insert,
@@ -21,57 +37,133 @@ pub async fn run(
     call: &Call<'_>,
     upload: &mut Upload,
 ) -> Result<Outcome, Problem> {
-    let Insert { table, body, defers_foreign_keys } = insert;
+    let (table, body) = (&*insert.table, &insert.body);
     let mut reader = BodyReader::new(upload, call, body.format, body.purpose, &body.shape)?;
-    let mut groups = reader.next().await?;
-    let mut checked = reader.check(&body.shape, Change::Insert, &groups)?;
+    let mut part = next_part(&mut reader, &insert, connector).await?;
 
     let transaction = connector.begin().await?;
-    if defers_foreign_keys {
-        let deferral = connector.dialect.defer_foreign_keys().to_owned();
-        transaction.execute(deferral, pack_row(&[])).await.map_err(|failed| problem(failed.failure))?;
+    if let Some(deferral) = connector.dialect.defer_foreign_keys().filter(|_| insert.defers_foreign_keys) {
+        let deferral =
+            connector.packed(Statement { columns: Some(Vec::new()), ..Statement::plain(deferral) })?;
+        transaction.execute(deferral).await.map_err(|failed| connector.problem(&failed.failure))?;
     }
     let mut keys = Vec::new();
-    while !groups.is_empty() {
-        for (group, rows) in groups.iter().zip(&checked) {
-            keys.push(insert_group(&transaction, connector, &table, group, rows).await?);
+    while !part.groups.is_empty() {
+        for run in part.runs {
+            keys.push(execute(&transaction, connector, table, &part.groups[run.group], run).await?);
         }
-        groups = reader.next().await?;
-        checked = reader.check(&body.shape, Change::Insert, &groups)?;
+        part = next_part(&mut reader, &insert, connector).await?;
     }
-    transaction.commit().await.map_err(|failure| explain(failure, connector, Attempt::Insert(&table), ""))?;
-    Ok(Outcome::Created { shape: body.shape, keys })
+    transaction.commit().await.map_err(|failure| explain(failure, connector, Attempt::Insert(table), ""))?;
+    Ok(Outcome::Created { shape: insert.body.shape, keys })
+}
+
+async fn next_part(
+    reader: &mut BodyReader<'_>,
+    insert: &Insert,
+    connector: &Connector,
+) -> Result<Part, Problem> {
+    let groups = reader.next().await?;
+    let mut part = Part { runs: Vec::new(), groups };
+    for (group, checked) in reader.check(&insert.body.shape, Change::Insert, &part.groups)?.iter().enumerate()
+    {
+        part.add_runs(group, checked, reader, &insert.table, connector)?;
+    }
+    Ok(part)
+}
+
+impl Part {
+    /// A NULL for a column that the database numbers is left out, which starts another run.
+    fn add_runs(
+        &mut self,
+        group: usize,
+        checked: &Checked,
+        reader: &BodyReader,
+        table: &Table,
+        connector: &Connector,
+    ) -> Result<(), Problem> {
+        let mut rows = open(&checked.rows)?.rows();
+        let mut row_number = 0;
+        while let Some(row) = rows.next_row().map_err(Problem::internal)? {
+            let cells = checked.columns.iter().map(|&column| column as usize).zip(row);
+            let given = cells.filter(|(column, value)| {
+                !(value.is_null() && table.columns[*column].fallback == Fallback::Serial)
+            });
+            let columns = given.clone().map(|(column, _)| column);
+            let run = match self.runs.last_mut() {
+                Some(run) if run.group == group && run.columns.iter().copied().eq(columns.clone()) => run,
+                _ => {
+                    let columns: Vec<usize> = columns.collect();
+                    self.runs.push_mut(Run {
+                        group,
+                        first_row: row_number,
+                        parameters: BatchBuilder::new(columns.len()),
+                        columns,
+                    })
+                }
+            };
+            for (column, value) in given {
+                let field = table.field(column);
+                reader.check_fit(
+                    connector.dialect,
+                    field,
+                    value,
+                    Position::of(&self.groups[group], row_number),
+                )?;
+                run.parameters.push(&connector.dialect.stored(field, value));
+            }
+            run.parameters.end_row();
+            row_number += 1;
+        }
+        Ok(())
+    }
 }
 
 /// Gives the keys of the new rows.
-async fn insert_group(
+async fn execute(
     transaction: &Transaction,
     connector: &Connector,
     table: &Table,
     group: &Records,
-    checked: &Checked,
+    run: Run,
 ) -> Result<Vec<u8>, Problem> {
-    let columns: Vec<usize> = checked.columns.iter().map(|&column| column as usize).collect();
-    let mut parameters = BatchBuilder::new(columns.len());
-    let mut rows = open(&checked.rows)?.rows();
-    while let Some(row) = rows.next_row().map_err(Problem::internal)? {
-        for (&column, value) in columns.iter().zip(row) {
-            parameters.push(&connector.dialect.stored(table.columns[column].kind, value));
-        }
-        parameters.end_row();
-    }
+    let Statement { sql, columns, .. } = rowgate_sql::insert(connector.dialect, table, &run.columns);
+    let parameters = run.parameters.finish();
+    let lacks_keys = !table.key.is_empty() && columns.as_ref().is_some_and(Vec::is_empty);
+    let given = lacks_keys.then(|| parameters.clone());
 
-    let sql = rowgate_sql::insert(connector.dialect, table, &columns);
-    let effect = transaction.execute(sql, parameters.finish()).await.map_err(|failed| {
-        let node = group.preceding + u64::from(failed.run);
-        let line =
-            group.lines.get(failed.run as usize).map(|line| format!(" (line {line})")).unwrap_or_default();
-        explain(
-            failed.failure,
-            connector,
-            Attempt::Insert(table),
-            &format!("Error at node '/{node}'{line}: "),
-        )
-    })?;
-    Ok(effect.returned)
+    let effect =
+        transaction.execute(database::Statement { sql, parameters, columns }).await.map_err(|failed| {
+            let record = Position::of(group, run.first_row + failed.run as usize);
+            let place = format!("Error at node '/{}'{}: ", record.node, record.line_note());
+            explain(failed.failure, connector, Attempt::Insert(table), &place)
+        })?;
+    match given {
+        Some(given) => worked_out_keys(table, &run.columns, &given, &effect.generated_ids),
+        None => Ok(effect.returned),
+    }
+}
+
+/// For a database that returns none: each part of a key is what was given, or the number that it got.
+fn worked_out_keys(
+    table: &Table,
+    columns: &[usize],
+    given: &[u8],
+    generated_ids: &[u64],
+) -> Result<Vec<u8>, Problem> {
+    let mut keys = BatchBuilder::new(table.key.len());
+    for (row, &generated) in rows_of(given)?.iter().zip(generated_ids) {
+        for column in &table.key {
+            let value = columns.iter().position(|given| given == column).map(|position| &row[position]);
+            let was_numbered = table.columns[*column].fallback == Fallback::Serial
+                && value.is_none_or(|it| spelled(it) == "0");
+            keys.push(&if was_numbered {
+                Value::unsigned(generated)
+            } else {
+                value.map_or(Value::Null, Value::borrowed)
+            });
+        }
+        keys.end_row();
+    }
+    Ok(keys.finish())
 }

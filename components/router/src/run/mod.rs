@@ -6,6 +6,7 @@ mod conflict;
 mod embed;
 mod insert;
 mod query;
+mod query_write;
 mod read;
 
 use rowgate_shapes::{Document, Shape};
@@ -47,15 +48,17 @@ pub async fn run(
 ) -> Result<Outcome, Problem> {
     let plan = permit.into_plan();
     for doubt in plan.doubts {
-        if connector.read_number(rowgate_sql::exists(connector.dialect, &doubt.holders)).await?.is_none() {
+        let may_be_held = connector.dialect.is_loosely_typed() || doubt.kind.is_temporal();
+        let probe = rowgate_sql::exists(connector.dialect, &doubt.holders);
+        if !may_be_held || connector.read_number(probe).await?.is_none() {
             return Err(doubt.problem);
         }
     }
     match plan.action {
         Action::Read(read) => read::run(read, connector, call).await,
         Action::Insert(insert) => insert::run(insert, connector, call, upload).await,
-        Action::Update { scope, body } => change::update(&scope, &body, connector, call, upload).await,
-        Action::Delete(scope) => change::delete(&scope, connector).await,
+        Action::Update { target, body } => change::update(&target, &body, connector, call, upload).await,
+        Action::Delete(target) => change::delete(&target, connector).await,
         Action::Query(query) => query::run(&query, connector, call, upload).await,
         Action::Options(allowed) => Ok(Outcome::Allowed(allowed)),
     }

@@ -1,21 +1,25 @@
 //! Runs a stored query.
 
-use rowgate_rows::{BatchBuilder, Value};
+use rowgate_catalog::{Class, Native};
+use rowgate_rows::Value;
 use rowgate_shapes::{Format, Kind, Records, Shape};
-use rowgate_sql::Statement;
-use rowgate_sql::template::{names_of, types_of};
+use rowgate_sql::template::{count_from, description, kind_of_values, result_view, select_from, types_from};
+use rowgate_sql::{Select, Statement};
 
 use super::body::BodyReader;
-use super::conflict::{Attempt, explain};
-use super::read::expectation;
-use super::{Feed, Outcome};
+use super::read::expected_length;
+use super::{Feed, Outcome, query_write};
+use crate::component::database::{Content, Heading};
 use crate::component::formats::Purpose;
 use crate::component::schema::Subject;
-use crate::connector::{Batches, Connector, Expect, open};
+use crate::connector::{Connector, Length, rows_of};
 use crate::parse::Call;
 use crate::plan::QueryPlan;
 use crate::problem::Problem;
 use crate::request::Upload;
+
+/// A value for each parameter.
+pub type Arguments = Vec<Value<'static>>;
 
 pub async fn run(
     plan: &QueryPlan,
@@ -34,11 +38,13 @@ pub async fn run(
         None => vec![plan.arguments(&[], &[], call)?],
     };
     if plan.writes() {
-        return write(plan, first_runs, body, connector, call).await;
+        return query_write::run(plan, first_runs, body, connector, call).await;
     }
-    let mut statements = first_runs.iter().flat_map(|arguments| bind(plan, arguments, connector));
-    let query = statements.next().ok_or_else(|| Problem::internal("a query has no statement"))?;
-    read(plan, &query, connector, call).await
+    let mut bound = first_runs
+        .iter()
+        .flat_map(|arguments| plan.template.bind(connector.dialect, &plan.catalog, arguments));
+    let query = bound.next().ok_or_else(|| Problem::internal("a query has no statement"))?;
+    read(plan, &query.statement, connector, call).await
 }
 
 async fn read(
@@ -48,97 +54,88 @@ async fn read(
     call: &Call<'_>,
 ) -> Result<Outcome, Problem> {
     let dialect = connector.dialect;
-    let all_names = connector.read(names_of(query), Expect::Whole).await?.names;
-    let reshaping = plan.reshaping(&all_names, call)?;
-    let names = reshaping.columns.iter().map(|&column| all_names[column].clone());
-    let width = reshaping.columns.len();
+    let headings = connector.read(description(dialect, query), Length::Short).await?.headings;
+    let all_names = distinct_names(&headings);
+    let select =
+        plan.select(result_view(headings.iter().map(|it| column_for(it.content))), &all_names, call)?;
+    let names = select.columns.iter().map(|&column| all_names[column].clone());
 
-    // A computed column has no declared type, so the schema tells what the whole result holds.
     if call.modifiers.schema {
-        let types = connector
-            .read(types_of(dialect, query, &reshaping), Expect::Long { width })
-            .await?
-            .into_rows()
-            .await?;
-        let kinds =
-            types.iter().flatten().map(|types| dialect.kind_of_values(types.as_text().unwrap_or_default()));
+        let kinds = certain_kinds(query, &select, &headings, connector).await?;
         return Ok(Outcome::Schema {
             document: plan.document(names.zip(kinds), call),
             subject: Subject::Query,
         });
     }
-
     let count = match call.modifiers.count {
-        true => connector.read_number(reshaping.count(dialect, query)).await?,
+        true => connector.read_number(count_from(dialect, query, &select)).await?,
         false => None,
     };
-    let rows =
-        connector.read(reshaping.statement(dialect, query), expectation(width, reshaping.page)).await?;
-    Ok(Outcome::Rows {
-        document: plan.document(names.map(|name| (name, Kind::Any)), call),
-        feed: Feed::flat(rows),
-        count,
-    })
+    let rows = connector.read(select_from(dialect, query, &select), expected_length(select.page)).await?;
+    let kinds = select.columns.iter().map(|&column| select.scope.table.columns[column].kind);
+    Ok(Outcome::Rows { document: plan.document(names.zip(kinds), call), feed: Feed::flat(rows), count })
 }
 
-/// Runs once for each record of the body, all in one transaction. The result is what the last statement returns.
-async fn write(
-    plan: &QueryPlan,
-    mut runs: Vec<Vec<Value<'static>>>,
-    mut body: Option<BodyReader<'_>>,
+/// Where a computed column has no type of its own, the schema tells what the whole result holds.
+async fn certain_kinds(
+    query: &Statement,
+    select: &Select,
+    headings: &[Heading],
     connector: &Connector,
-    call: &Call<'_>,
-) -> Result<Outcome, Problem> {
-    let explained = |failure| explain(failure, connector, Attempt::Query, "");
-    let transaction = connector.begin().await?;
-    let (mut names, mut returned) = (Vec::new(), None);
-    while !runs.is_empty() {
-        for arguments in &runs {
-            let mut last = None;
-            for statement in bind(plan, arguments, connector) {
-                let parameters = connector.parameters(&statement)?;
-                last = Some(
-                    transaction
-                        .execute(statement.sql, parameters)
-                        .await
-                        .map_err(|failed| explained(failed.failure))?,
-                );
-            }
-            if let Some(effect) = last {
-                names = effect.names;
-                returned
-                    .get_or_insert_with(|| BatchBuilder::new(names.len()))
-                    .append(open(&effect.returned)?);
-            }
-        }
-        runs = match &mut body {
-            Some(body) => argument_lists(plan, &body.next().await?, call)?,
-            None => Vec::new(),
-        };
+) -> Result<Vec<Kind>, Problem> {
+    if connector.dialect.is_loosely_typed() {
+        let types = connector
+            .read(types_from(connector.dialect, query, select), Length::Unknown)
+            .await?
+            .into_rows()
+            .await?;
+        return Ok(types
+            .iter()
+            .flatten()
+            .map(|types| kind_of_values(types.as_text().unwrap_or_default()))
+            .collect());
     }
-    transaction.commit().await.map_err(explained)?;
-
-    let count = call.modifiers.count.then(|| returned.as_ref().map_or(0, |rows| rows.len() as i64));
-    let feed = Feed::flat(Batches::whole(returned.map(BatchBuilder::finish).unwrap_or_default()));
-    Ok(Outcome::Rows {
-        document: plan.document(names.into_iter().map(|name| (name, Kind::Any)), call),
-        feed,
-        count,
-    })
+    let kind = |&column: &usize| match headings[column].content {
+        Content::DecimalOrMoment => Kind::Any,
+        content => column_for(content).0,
+    };
+    Ok(select.columns.iter().map(kind).collect())
 }
 
-fn bind(plan: &QueryPlan, arguments: &[Value], connector: &Connector) -> Vec<Statement> {
-    plan.template.bind(connector.dialect, &plan.catalog, arguments)
+pub fn column_for(content: Content) -> (Kind, Native) {
+    let kind = match content {
+        Content::Boolean => Kind::Boolean,
+        Content::Integer => Kind::Integer,
+        // As a decimal, a text that is no number stays text.
+        Content::Decimal | Content::DecimalOrMoment => Kind::Decimal,
+        Content::Real => Kind::Real,
+        Content::Text | Content::Other => Kind::Text,
+        Content::Binary => Kind::Binary,
+        Content::Date => Kind::Date,
+        Content::Time => Kind::Time,
+        Content::DateTime => Kind::DateTime,
+        Content::Json => Kind::Json,
+        Content::Any => Kind::Any,
+    };
+    let class = if matches!(content, Content::Json | Content::Other) { Class::Opaque } else { Class::Plain };
+    (kind, Native { class, ..Native::default() })
 }
 
-fn argument_lists(
-    plan: &QueryPlan,
-    groups: &[Records],
-    call: &Call,
-) -> Result<Vec<Vec<Value<'static>>>, Problem> {
+/// A name that repeats gets a number, as SQLite gives it: `id`, `id:1`.
+pub fn distinct_names(headings: &[Heading]) -> Vec<String> {
+    let mut names: Vec<String> = Vec::new();
+    for Heading { name, .. } in headings {
+        let mut candidates = [name.clone()].into_iter().chain((1..).map(|number| format!("{name}:{number}")));
+        let free = candidates.find(|candidate| !names.contains(candidate));
+        names.extend(free);
+    }
+    names
+}
+
+pub fn argument_lists(plan: &QueryPlan, groups: &[Records], call: &Call) -> Result<Vec<Arguments>, Problem> {
     let mut lists = Vec::new();
     for group in groups {
-        for row in open(&group.rows)?.to_rows().map_err(Problem::internal)? {
+        for row in rows_of(&group.rows)? {
             lists.push(plan.arguments(&group.fields, &row, call)?);
         }
     }

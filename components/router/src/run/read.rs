@@ -5,7 +5,7 @@ use rowgate_sql::Page;
 use super::embed::Embedder;
 use super::{Outcome, no_such_record};
 use crate::component::schema::Subject;
-use crate::connector::{Batches, Connector, Expect};
+use crate::connector::{Batches, Connector, Length};
 use crate::parse::Call;
 use crate::plan::Read;
 use crate::problem::Problem;
@@ -22,9 +22,7 @@ pub async fn run(read: Read, connector: &Connector, call: &Call<'_>) -> Result<O
         true => connector.read_number(rowgate_sql::count(connector.dialect, &select)).await?,
         false => None,
     };
-    let rows = connector
-        .read(select.statement(connector.dialect), expectation(select.columns.len(), select.page))
-        .await?;
+    let rows = connector.read(select.statement(connector.dialect), expected_length(select.page)).await?;
     if is_one && rows.is_empty() {
         return Err(no_such_record(&select.scope.table.name));
     }
@@ -32,12 +30,8 @@ pub async fn run(read: Read, connector: &Connector, call: &Call<'_>) -> Result<O
     Ok(Outcome::Rows { document, feed: Feed { rows, embedder }, count })
 }
 
-pub fn expectation(width: usize, page: Page) -> Expect {
-    if page.limit.is_some_and(|limit| limit <= SHORT_PAGE) {
-        Expect::Short { width }
-    } else {
-        Expect::Long { width }
-    }
+pub fn expected_length(page: Page) -> Length {
+    if page.limit.is_some_and(|limit| limit <= SHORT_PAGE) { Length::Short } else { Length::Unknown }
 }
 
 /// The rows of a document, as its writer takes them.

@@ -28,7 +28,7 @@ impl Rule {
     pub fn of(column: &Column, change: Change) -> Result<Rc<Self>, String> {
         let asks_for_a_number = change == Change::Insert && column.fallback == Fallback::Serial;
         let nullable = column.nullable || asks_for_a_number;
-        let essence = Column { nullable, max_length: column.max_length, ..Column::new("", column.kind) };
+        let essence = Column { name: String::new(), nullable, fallback: Fallback::Nothing, ..column.clone() };
         if let Some(rule) = RULES.with_borrow(|rules| rules.get(&essence).cloned()) {
             return Ok(rule);
         }
@@ -61,6 +61,7 @@ impl Rule {
                 ValidationErrorKind::MaxLength { limit } => {
                     format!("is too long; the most is {limit} characters")
                 }
+                ValidationErrorKind::Enum { options } => format!("is not one of {options}"),
                 ValidationErrorKind::Format { format } => {
                     format!("is not a '{format}'; write {}", describe(self.kind))
                 }
@@ -100,6 +101,7 @@ fn as_json(value: &Value) -> Json {
         Value::Null => Json::Null,
         Value::Boolean(truth) => Json::from(*truth),
         Value::Integer(number) => Json::from(*number),
+        Value::Decimal(digits) if digits.parse::<u64>().is_ok() => Json::from(0),
         Value::Real(_) | Value::Decimal(_) => Json::from(0.5),
         Value::Text(text) => Json::from(&**text),
         Value::Blob(_) => Json::from(""),

@@ -78,6 +78,10 @@ pub fn column(column: &Column, subject: Subject) -> Value {
     if let Some((keyword, value)) = keyword {
         schema[keyword] = json!(value);
     }
+    if !column.choices.is_empty() {
+        let choices = column.choices.iter().map(|choice| json!(choice));
+        schema["enum"] = choices.chain(column.nullable.then_some(Value::Null)).collect();
+    }
     if let Some(length) = column.max_length {
         schema["maxLength"] = json!(length);
     }

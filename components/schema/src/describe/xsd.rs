@@ -7,8 +7,11 @@ use rowgate_shapes::{Arrangement, Column, Document, Kind, Relation, Shape};
 
 use crate::component::Subject;
 
-/// The name of the type of a floating-point column, which can hold infinities.
-const REAL: &str = "real";
+/// The name of a type for any number, however long, and for the infinities.
+const NUMBER: &str = "number";
+
+/// Validators need not take a longer `xsd:decimal`, and xmllint does not take much more.
+const PORTABLE_DIGITS: u32 = 18;
 
 struct Node {
     tag: BytesStart<'static>,
@@ -40,9 +43,9 @@ impl Node {
 pub fn document(document: &Document, subject: Subject, most: Option<u32>) -> Option<String> {
     let describer = Describer { shapes: &document.shapes, subject };
     let root = element(ROOT, [describer.root_content(document, most)]);
-    let has_reals =
-        document.shapes.iter().flat_map(|shape| &shape.columns).any(|it| describer.type_of(it) == REAL);
-    let schema = node("schema", [root].into_iter().chain(has_reals.then(real_type)))
+    let has_numbers =
+        document.shapes.iter().flat_map(|shape| &shape.columns).any(|it| describer.type_of(it) == NUMBER);
+    let schema = node("schema", [root].into_iter().chain(has_numbers.then(number_type)))
         .with("xmlns:xsd", "http://www.w3.org/2001/XMLSchema")
         .with("xmlns", NAMESPACE)
         .with("elementFormDefault", "qualified")
@@ -101,19 +104,23 @@ impl Describer<'_> {
     }
 
     fn field(&self, name: &str, column: &Column) -> Node {
-        node("element", [])
+        let choices = (!column.choices.is_empty()).then(|| enumeration("xsd:string", &column.choices));
+        let field = node("element", choices)
             .with("name", &element_name(name))
-            .with("nillable", if column.nullable { "true" } else { "false" })
-            .with("type", self.type_of(column))
-            .with("minOccurs", "0")
+            .with("nillable", &column.nullable.to_string());
+        let typed = if column.choices.is_empty() { field.with("type", self.type_of(column)) } else { field };
+        typed.with("minOccurs", "0")
     }
 
     fn type_of(&self, column: &Column) -> &'static str {
         match column.kind {
             Kind::Boolean => "xsd:boolean",
             Kind::Integer => "xsd:integer",
-            Kind::Decimal => "xsd:decimal",
-            Kind::Real if self.subject == Subject::Table => REAL,
+            Kind::Decimal if column.precision.is_some_and(|digits| digits <= PORTABLE_DIGITS) => {
+                "xsd:decimal"
+            }
+            Kind::Decimal => NUMBER,
+            Kind::Real if self.subject == Subject::Table => NUMBER,
             Kind::Real => "xsd:float",
             Kind::Binary => "xsd:base64Binary",
             Kind::Date => "xsd:date",
@@ -132,8 +139,13 @@ fn link() -> Node {
     node("attribute", []).with("name", "href")
 }
 
-fn real_type() -> Node {
-    let words = ["Infinity", "-Infinity"].map(|word| node("enumeration", []).with("value", word));
-    let infinities = node("simpleType", [node("restriction", words).with("base", "xsd:token")]);
-    node("simpleType", [node("union", [infinities]).with("memberTypes", "xsd:double")]).with("name", REAL)
+fn enumeration(base: &str, choices: &[impl AsRef<str>]) -> Node {
+    let choices = choices.iter().map(|choice| node("enumeration", []).with("value", choice.as_ref()));
+    node("simpleType", [node("restriction", choices).with("base", base)])
+}
+
+fn number_type() -> Node {
+    let infinities = enumeration("xsd:token", &["Infinity", "-Infinity"]);
+    node("simpleType", [node("union", [infinities]).with("memberTypes", "xsd:decimal xsd:double")])
+        .with("name", NUMBER)
 }

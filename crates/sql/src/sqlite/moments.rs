@@ -1,22 +1,21 @@
 //! Compares dates and times that are stored as text, in ways that an index can serve.
 
+use rowgate_catalog::Field;
 use rowgate_notation::Moment;
 use rowgate_rows::Value;
-use rowgate_shapes::{Column, Kind};
+use rowgate_shapes::Kind;
 
 use crate::Operand;
+use crate::servers::moment;
 use crate::text::Sql;
 
 /// The lengths of fraction that common libraries write.
 const FRACTION_DIGITS: [usize; 4] = [3, 6, 7, 9];
 
-pub fn of<'a>(kind: Kind, value: &'a Value) -> Option<Moment<'a>> {
-    value.as_text().filter(|_| kind.is_temporal()).and_then(|text| Moment::parse(kind, text))
-}
-
 /// The ways in which programs store this moment. As in SQLite, one with no zone is in UTC.
 pub fn spellings(moment: &Moment) -> Vec<Value<'static>> {
-    let zones = if matches!(moment.zone, "Z" | "+00:00") { vec![moment.zone, ""] } else { vec![moment.zone] };
+    let zones =
+        if matches!(moment.zone, "Z" | "+00:00") { vec!["Z", "+00:00", ""] } else { vec![moment.zone] };
     let mut spellings = Vec::new();
     for time in times(moment) {
         for zone in &zones {
@@ -54,51 +53,55 @@ fn joined(date: &str, separator: char, time: &str) -> String {
     if date.is_empty() { time.to_owned() } else { format!("{date}{separator}{time}") }
 }
 
-pub fn within(sql: &mut Sql, column: &Column, from: Option<&Operand>, to: Option<&Operand>) {
-    match from.and_then(|from| of(column.kind, &from.value)) {
-        Some(from) if !from.zone.is_empty() => compare_instants(sql, column, " >= ", &from),
-        Some(from) => at_or_after(sql, column, &from),
+pub fn within(sql: &mut Sql, field: Field, from: Option<&Operand>, to: Option<&Operand>) {
+    match from.and_then(|from| moment(field.column.kind, &from.value)) {
+        Some(from) if !from.zone.is_empty() => compare_instants(sql, field, " >= ", &from),
+        Some(from) => at_or_after(sql, field, &from),
         // Numbers and empty strings sort before every date, and are none.
         None => {
-            sql.column(column).push(" >= '00-'");
+            sql.column(field).push(" >= '00-'");
         }
     }
-    match to.and_then(|to| of(column.kind, &to.value)) {
-        Some(to) if !to.zone.is_empty() => compare_instants(sql.push(" AND "), column, " <= ", &to),
-        Some(to) => at_or_before(sql.push(" AND "), column, &to),
+    match to.and_then(|to| moment(field.column.kind, &to.value)) {
+        Some(to) if !to.zone.is_empty() => compare_instants(sql.push(" AND "), field, " <= ", &to),
+        Some(to) => at_or_before(sql.push(" AND "), field, &to),
         None => {}
     }
 }
 
 /// The first comparison is for the index; it lets by an earlier time of that day written with `T`.
-fn at_or_after(sql: &mut Sql, column: &Column, from: &Moment) {
+fn at_or_after(sql: &mut Sql, field: Field, from: &Moment) {
     let earliest = match times(from).first() {
         Some(time) if from.date.is_empty() || !from.is_just_a_day() => joined(from.date, ' ', time),
         _ => from.date.to_owned(),
     };
-    sql.column(column).push(" >= ").bind(Value::text(earliest.clone()));
-    sql.push(" AND replace(").column(column).push(", 'T', ' ') >= ").bind(Value::text(earliest));
+    sql.column(field).push(" >= ").bind(Value::text(earliest.clone()));
+    sql.push(" AND replace(").column(field).push(", 'T', ' ') >= ").bind(Value::text(earliest));
 }
 
 /// A date alone includes all of that day.
-fn at_or_before(sql: &mut Sql, column: &Column, to: &Moment) {
+fn at_or_before(sql: &mut Sql, field: Field, to: &Moment) {
     let time = match to.clock {
         "" => "24:00".to_owned(),
         _ => format!("{}.{:0<9}", to.full_clock(), to.fraction),
     };
-    sql.column(column).push(" <= ").bind(Value::text(joined(to.date, 'T', &time[..5]) + "~"));
-    sql.push(" AND rtrim(replace(").column(column).push(", 'T', ' '), 'Z') <= ");
+    sql.column(field).push(" <= ").bind(Value::text(joined(to.date, 'T', &time[..5]) + "~"));
+    sql.push(" AND rtrim(replace(").column(field).push(", 'T', ' '), 'Z') <= ");
     sql.bind(Value::text(joined(to.date, ' ', &time)));
 }
 
-fn compare_instants(sql: &mut Sql, column: &Column, operator: &'static str, bound: &Moment) {
-    // SQLite reads an offset only as +HH:MM.
-    let zone = match bound.zone.len() {
-        3 => format!("{}:00", bound.zone),
-        5 => format!("{}:{}", &bound.zone[..3], &bound.zone[3..]),
-        _ => bound.zone.to_owned(),
+/// SQLite reads an offset only as `Z` or `+HH:MM`.
+pub fn for_sqlite(kind: Kind, moment: &Moment) -> String {
+    let zone = match moment.zone.len() {
+        3 => format!("{}:00", moment.zone),
+        5 => format!("{}:{}", &moment.zone[..3], &moment.zone[3..]),
+        _ => moment.zone.to_owned(),
     };
-    let bound = Moment { zone: &zone, ..*bound }.written(Kind::DateTime, ' ');
-    sql.push("julianday(").column(column).push(")").push(operator);
+    Moment { zone: &zone, ..*moment }.written(kind, ' ')
+}
+
+fn compare_instants(sql: &mut Sql, field: Field, operator: &'static str, bound: &Moment) {
+    let bound = for_sqlite(Kind::DateTime, bound);
+    sql.push("julianday(").column(field).push(")").push(operator);
     sql.push("julianday(").bind(Value::text(bound)).push(")");
 }

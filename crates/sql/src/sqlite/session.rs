@@ -6,10 +6,12 @@ use std::time::Duration;
 pub const LOCK_WAIT: Duration = Duration::from_secs(5);
 
 pub const READ_ONLY: &str = "PRAGMA query_only = ON";
+pub const READ_WRITE: &str = "PRAGMA query_only = OFF";
 pub const ENFORCE_FOREIGN_KEYS: &str = "PRAGMA foreign_keys = ON";
 pub const NEVER_WAIT: &str = "PRAGMA busy_timeout = 0";
+pub const CHANGES: &str = "SELECT changes()";
 pub const ENCODING: &str = "PRAGMA encoding";
-pub const APPLICATION_ID: &str = "PRAGMA application_id";
+pub const APPLICATION_ID: &str = "SELECT application_id FROM pragma_application_id";
 
 /// Fails on a file that is no database.
 pub const PROBE: &str = "SELECT count(*) FROM sqlite_master";
@@ -30,7 +32,7 @@ pub const BLOB_TAG: u8 = b'b';
 
 /// The same query with texts and blobs as tagged bytes, for a connector that fails on text that is
 /// not UTF-8. Only for a database whose encoding is UTF-8.
-pub fn as_tagged_bytes(query: &str, width: u32) -> String {
+pub fn as_tagged_bytes(query: &str, width: usize) -> String {
     let (text, blob) = (char::from(TEXT_TAG), char::from(BLOB_TAG));
     let names: Vec<String> = (0..width).map(|position| format!("c{position}")).collect();
     let tagged = names.iter().map(|name| {

@@ -24,11 +24,21 @@ pub fn kind_of(declared: &str) -> Kind {
     }
 }
 
+/// Whether SQLite stores as a number any text in this column that looks like one.
+pub fn has_numeric_affinity(declared: &str) -> bool {
+    let upper = declared.to_ascii_uppercase();
+    let keeps_text = ["CHAR", "CLOB", "TEXT", "BLOB"].iter().any(|part| upper.contains(part));
+    !matches!(&*upper, "" | "ANY") && (upper.contains("INT") || !keeps_text)
+}
+
 /// The 40 of `VARCHAR(40)`.
 pub fn max_length_of(declared: &str) -> Option<u32> {
-    let (name, size) = declared.split_once('(')?;
-    let length = size.split_once(')')?.0.trim().parse().ok()?;
-    (name.to_ascii_uppercase().contains("CHAR") && length > 0).then_some(length)
+    size_of(declared).filter(|_| declared.to_ascii_uppercase().contains("CHAR"))
+}
+
+/// The first number in brackets.
+pub fn size_of(declared: &str) -> Option<u32> {
+    declared.split(['(', ',', ')']).nth(1)?.trim().parse().ok().filter(|&size| size > 0)
 }
 
 #[cfg(test)]

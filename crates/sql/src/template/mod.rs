@@ -8,8 +8,11 @@ use rowgate_catalog::Catalog;
 use rowgate_rows::Value;
 use rowgate_shapes::Kind;
 
-pub use self::result::{Reshaping, names_of, types_of};
-use self::tokens::{Class, Token, tokens};
+pub use self::result::{
+    count_from, description, kind_of_values, materialized, result_view, select_from, types_from,
+};
+pub use self::tokens::Lexicon;
+use self::tokens::{Class, Token, at_top_level, tokens};
 pub use self::usage::Usage;
 use crate::text::Sql;
 use crate::{Dialect, Statement};
@@ -19,7 +22,29 @@ pub struct Template {
     /// Each once, in order of appearance.
     pub parameters: Vec<String>,
     pub effect: Effect,
-    statements: Vec<Vec<Piece>>,
+    statements: Vec<Part>,
+}
+
+/// One statement.
+#[derive(Debug)]
+struct Part {
+    pieces: Vec<Piece>,
+    returns: Returns,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Returns {
+    Nothing,
+    /// By a RETURNING clause, in a statement that could stand in a WITH clause.
+    Changes,
+    Rows,
+}
+
+/// A statement with its values.
+pub struct Bound {
+    pub statement: Statement,
+    /// Each row of its result is one JSON object.
+    pub returns_json: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,9 +62,9 @@ enum Piece {
 }
 
 impl Template {
-    pub fn parse(sql: &str) -> Result<Self, String> {
-        let tokens = tokens(sql)?;
-        if tokens.iter().any(|token| token.is(&["?", "@", "$"])) {
+    pub fn parse(sql: &str, lexicon: Lexicon) -> Result<Self, String> {
+        let tokens = tokens(sql, lexicon)?;
+        if tokens.iter().any(|token| token.class == Class::Placeholder) {
             return Err("Write each parameter of the SQL as :name.".into());
         }
         let statements: Vec<&[Token]> =
@@ -52,28 +77,33 @@ impl Template {
             _ => forbidden.unwrap_or(Effect::Writes),
         };
         let mut parameters = Vec::new();
-        let statements = statements.iter().map(|tokens| pieces(sql, tokens, &mut parameters)).collect();
+        let part = |tokens: &&[Token]| Part {
+            pieces: pieces(sql, tokens, &mut parameters),
+            returns: returns(tokens),
+        };
+        let statements = statements.iter().map(part).collect();
         Ok(Self { parameters, effect, statements })
     }
 
     /// `arguments` has a value for each of `parameters`.
-    pub fn bind(
-        &self,
-        dialect: &'static dyn Dialect,
-        catalog: &Catalog,
-        arguments: &[Value],
-    ) -> Vec<Statement> {
-        let bind = |pieces: &Vec<Piece>| {
+    pub fn bind(&self, dialect: &'static dyn Dialect, catalog: &Catalog, arguments: &[Value]) -> Vec<Bound> {
+        let bind = |part: &Part| {
             let mut sql = Sql::new(dialect);
-            for piece in pieces {
+            for piece in &part.pieces {
                 match piece {
-                    Piece::Sql(text) => sql.verbatim(text),
+                    Piece::Sql(text) => {
+                        sql.verbatim(text);
+                    }
                     Piece::Parameter { number, usage } => {
                         dialect.argument(&mut sql, &arguments[*number], informed(usage, catalog));
                     }
                 }
             }
-            sql.finish()
+            let statement =
+                Statement { columns: (part.returns == Returns::Nothing).then(Vec::new), ..sql.finish() };
+            let as_json =
+                (part.returns == Returns::Changes).then(|| dialect.returning_as_json(&statement)).flatten();
+            Bound { returns_json: as_json.is_some(), statement: as_json.unwrap_or(statement) }
         };
         self.statements.iter().map(bind).collect()
     }
@@ -89,12 +119,26 @@ fn informed<'a>(usage: &'a Usage, catalog: &Catalog) -> &'a Usage {
 }
 
 fn effect(tokens: &[Token]) -> Effect {
-    let changes_rows = |pair: &[Token]| pair[0].is(&["INSERT", "UPDATE", "DELETE"]) || pair[1].is(&["INTO"]);
+    // `INSERT` and `REPLACE` are functions too, and `FOR UPDATE` changes nothing.
+    let changes_rows = |words: &[Token]| {
+        words[1].is(&["INTO"]) || (words[1].is(&["UPDATE", "DELETE"]) && !words[0].is(&["FOR"]))
+    };
     match &tokens[0] {
         first if first.is(&["WITH"]) && tokens.windows(2).any(changes_rows) => Effect::Writes,
-        first if first.is(&["SELECT", "VALUES", "WITH"]) => Effect::Reads,
-        first if first.is(&["INSERT", "UPDATE", "DELETE", "REPLACE"]) => Effect::Writes,
+        first if first.is(&["SELECT", "VALUES", "WITH", "("]) => Effect::Reads,
+        first if first.is(&["INSERT", "UPDATE", "DELETE", "REPLACE", "MERGE", "CALL"]) => Effect::Writes,
         first => Effect::Forbidden(first.text.to_uppercase()),
+    }
+}
+
+fn returns(tokens: &[Token]) -> Returns {
+    match (
+        tokens[0].is(&["INSERT", "UPDATE", "DELETE", "REPLACE", "MERGE"]),
+        at_top_level(tokens, &["RETURNING"]),
+    ) {
+        (true, true) => Returns::Changes,
+        (true, false) => Returns::Nothing,
+        (false, _) => Returns::Rows,
     }
 }
 

@@ -1,72 +1,84 @@
-//! Statements over the result of a stored query.
+//! Statements over the result of a stored query, which stands in them as a view.
 
+use rowgate_catalog::{Native, Table};
+use rowgate_shapes::{Column, Kind};
+
+use super::tokens::{at_top_level, tokens};
 use crate::text::Sql;
-use crate::{Dialect, Order, Page, Statement};
+use crate::{Dialect, Select, Statement};
 
-/// What a request does to a result of `width` columns. They go by position, as names may repeat.
-#[derive(Debug)]
-pub struct Reshaping {
-    pub width: usize,
-    pub columns: Vec<usize>,
-    pub distinct: bool,
-    pub order: Vec<Order>,
-    pub page: Page,
-}
-
-impl Reshaping {
-    /// Unsorted, the query keeps its own order; sorted, all that is shown breaks ties.
-    pub fn statement(&self, dialect: &'static dyn Dialect, query: &Statement) -> Statement {
-        let mut sql = over(dialect, query, self.width);
-        self.write_unordered(&mut sql);
-        if !self.order.is_empty() {
-            let tie_breakers = self.columns.iter().map(|&column| Order { column, descending: false });
-            sql.push(" ORDER BY ").each(
-                self.order.iter().copied().chain(tie_breakers),
-                ", ",
-                |sql, order| column(sql, order.column).push(if order.descending { " DESC" } else { "" }),
-            );
-        }
-        dialect.page(&mut sql, self.page);
-        sql.finish()
-    }
-
-    pub fn count(&self, dialect: &'static dyn Dialect, query: &Statement) -> Statement {
-        let mut sql = over(dialect, query, self.width);
-        self.write_unordered(sql.push("SELECT count(*) FROM ("));
-        sql.push(") AS counted");
-        sql.finish()
-    }
-
-    fn write_unordered(&self, sql: &mut Sql) {
-        sql.push(if self.distinct { "SELECT DISTINCT " } else { "SELECT " });
-        sql.each(self.columns.iter().copied(), ", ", column).push(" FROM rowgate_query");
+/// Its columns are named by position, as a query's own names may repeat.
+pub fn result_view(columns: impl IntoIterator<Item = (Kind, Native)>) -> Table {
+    let named = (0..)
+        .zip(columns)
+        .map(|(position, (kind, native))| (Column::new(format!("c{position}"), kind), native));
+    let (columns, natives) = named.unzip();
+    Table {
+        name: "rowgate_query".into(),
+        is_view: true,
+        has_own_order: true,
+        columns,
+        natives,
+        ..Table::default()
     }
 }
 
-/// No rows, but the query's column names.
-pub fn names_of(query: &Statement) -> Statement {
-    Statement {
-        sql: format!("SELECT * FROM ({}) AS named LIMIT 0", query.sql),
-        parameters: query.parameters.clone(),
-    }
+/// Costs nothing to run, and has the query's columns.
+pub fn description(dialect: &'static dyn Dialect, query: &Statement) -> Statement {
+    Statement { sql: dialect.description(&query.sql), parameters: query.parameters.clone(), columns: None }
 }
 
-/// One row, which `Dialect::kind_of_values` reads, telling what each of `columns` holds.
-pub fn types_of(dialect: &'static dyn Dialect, query: &Statement, reshaping: &Reshaping) -> Statement {
-    let mut sql = over(dialect, query, reshaping.width);
-    sql.push("SELECT ").each(reshaping.columns.iter().copied(), ", ", |sql, position| {
-        column(sql.push("group_concat(DISTINCT typeof("), position).push("))")
+pub fn select_from(dialect: &'static dyn Dialect, query: &Statement, select: &Select) -> Statement {
+    select.finish(with_view(dialect, query, &select.scope.table))
+}
+
+pub fn count_from(dialect: &'static dyn Dialect, query: &Statement, select: &Select) -> Statement {
+    select.finish_count(with_view(dialect, query, &select.scope.table))
+}
+
+/// The same rows by way of a temporary table, which gives each result a plain column's type. `None` unless it only reads.
+pub fn materialized(dialect: &'static dyn Dialect, query: &str, width: usize) -> Option<String> {
+    let tokens = tokens(query, dialect.lexicon()).ok()?;
+    let only_reads = query.starts_with("SELECT ") || query.starts_with("WITH ");
+    let limit = if at_top_level(&tokens, &["LIMIT", "FOR"]) { "" } else { dialect.order_keeper() };
+    let names: Vec<String> = (0..width).map(|position| format!("c{position}")).collect();
+    let names = names.join(", ");
+    only_reads.then(|| format!("WITH rowgate_rows({names}) AS ({query}{limit}) SELECT * FROM rowgate_rows"))
+}
+
+/// Where values are loosely typed: one row, for `kind_of_values`, of the types in each selected column.
+pub fn types_from(dialect: &'static dyn Dialect, query: &Statement, select: &Select) -> Statement {
+    let view = &select.scope.table;
+    let mut sql = with_view(dialect, query, view);
+    sql.push("SELECT ").each(&select.columns, ", ", |sql, &column| {
+        sql.result("group_concat(DISTINCT typeof(").column(view.field(column)).push("))")
     });
-    sql.push(" FROM rowgate_query");
+    sql.push(" FROM ").table(view);
     sql.finish()
 }
 
-fn over(dialect: &'static dyn Dialect, query: &Statement, width: usize) -> Sql {
-    let mut sql = Sql::new(dialect);
-    sql.push("WITH rowgate_query(").each(0..width, ", ", column).push(") AS (").statement(query).push(") ");
-    sql
+pub fn kind_of_values(types: &str) -> Kind {
+    let mut types: Vec<&str> = types.split(',').filter(|name| *name != "null").collect();
+    types.sort_unstable();
+    match types[..] {
+        ["integer"] => Kind::Integer,
+        ["real"] | ["integer", "real"] => Kind::Real,
+        ["text"] => Kind::Text,
+        ["blob"] => Kind::Binary,
+        _ => Kind::Any,
+    }
 }
 
-fn column(sql: &mut Sql, position: usize) -> &mut Sql {
-    sql.push("c").number(position)
+fn with_view(dialect: &'static dyn Dialect, query: &Statement, view: &Table) -> Sql {
+    let mut sql = Sql::new(dialect);
+    sql.push("WITH ").name(&view.name).push("(").each(view.column_names(), ", ", Sql::name);
+    sql.push(") AS (").statement(query);
+    if !dialect.order_keeper().is_empty() {
+        let tokens = tokens(&query.sql, dialect.lexicon()).unwrap_or_default();
+        if at_top_level(&tokens, &["ORDER"]) && !at_top_level(&tokens, &["LIMIT", "FETCH"]) {
+            sql.push(dialect.order_keeper());
+        }
+    }
+    sql.push(") ");
+    sql
 }

@@ -2,8 +2,12 @@ use fastrand::Rng;
 
 use super::*;
 
+fn parse(sql: &str) -> Result<Template, String> {
+    Template::parse(sql, Lexicon::Sqlite)
+}
+
 fn usages(sql: &str) -> Vec<Usage> {
-    let pieces = Template::parse(sql).unwrap().statements.into_iter().flatten();
+    let pieces = parse(sql).unwrap().statements.into_iter().flat_map(|part| part.pieces);
     pieces
         .filter_map(|piece| if let Piece::Parameter { usage, .. } = piece { Some(usage) } else { None })
         .collect()
@@ -12,7 +16,7 @@ fn usages(sql: &str) -> Vec<Usage> {
 #[test]
 fn only_real_parameters_are_found() {
     let sql = "-- :a\nSELECT ':b''; :c', \":d\", [:e], `:f`, x::int, /* :g */ :año, :n, :año; -- :h";
-    let template = Template::parse(sql).unwrap();
+    let template = parse(sql).unwrap();
     assert_eq!(
         (template.parameters, template.effect),
         (vec!["año".to_owned(), "n".to_owned()], Effect::Reads)
@@ -27,8 +31,7 @@ fn whatever_is_quoted_or_commented_is_no_parameter() {
             .filter_map(|_| rng.choice([":x", "'", "\"", "--", "/* ", ";", "?", "é"]))
             .collect();
         let (text, name) = (noise.replace('\'', "''"), noise.replace('"', "\"\""));
-        let template =
-            Template::parse(&format!("SELECT '{text}' AS \"{name}\" /*{noise}*/, :p --{noise}")).unwrap();
+        let template = parse(&format!("SELECT '{text}' AS \"{name}\" /*{noise}*/, :p --{noise}")).unwrap();
         assert_eq!((template.parameters, template.effect), (vec!["p".to_owned()], Effect::Reads));
     }
 }
@@ -42,7 +45,7 @@ fn the_effect_is_known_before_it_runs() {
         ("SELECT 1; DELETE FROM t", Effect::Writes),
         ("DELETE FROM t; commit", Effect::Forbidden("COMMIT".into())),
     ] {
-        assert_eq!(Template::parse(sql).unwrap().effect, expected, "{sql}");
+        assert_eq!(parse(sql).unwrap().effect, expected, "{sql}");
     }
 }
 
@@ -59,4 +62,14 @@ fn a_parameter_knows_what_it_is_compared_with() {
         usages("SELECT f(:a) AS zip WHERE x IN (:b) AND zip = :c"),
         [Usage::Plain, Usage::Listed, Usage::Compared]
     );
+}
+
+#[test]
+fn each_database_has_its_own_quotes() {
+    for (lexicon, sql) in [
+        (Lexicon::Postgres, r"SELECT $x$ :a ' $x$, $$:b$$, E'\' :c', '\', list[1:2], doc ? 'k', list[:p]"),
+        (Lexicon::Mysql, "SELECT 'it\\'s :a', \":b\", @v := 1, 1--:p # :c"),
+    ] {
+        assert_eq!(Template::parse(sql, lexicon).unwrap().parameters, ["p"], "{sql}");
+    }
 }

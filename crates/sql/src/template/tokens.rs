@@ -1,5 +1,13 @@
 //! Splits a user's SQL just finely enough to find its parameters and statements.
 
+/// Whose rules for quotes and comments hold.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Lexicon {
+    Sqlite,
+    Postgres,
+    Mysql,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Class {
     /// A keyword, a plain name or a number.
@@ -7,6 +15,8 @@ pub enum Class {
     QuotedName,
     Text,
     Parameter,
+    /// A parameter in the database's own spelling.
+    Placeholder,
     Symbol,
 }
 
@@ -37,11 +47,12 @@ impl Token<'_> {
 }
 
 /// Comments and white space give no tokens.
-pub fn tokens(sql: &str) -> Result<Vec<Token<'_>>, String> {
+pub fn tokens(sql: &str, lexicon: Lexicon) -> Result<Vec<Token<'_>>, String> {
     let mut tokens = Vec::new();
     let mut rest = sql.trim_start();
     while !rest.is_empty() {
-        let (class, length) = next(rest).ok_or("A quote or a comment in the SQL is never closed.")?;
+        let (class, length) =
+            next(rest, lexicon).ok_or("A quote or a comment in the SQL is never closed.")?;
         let start = sql.len() - rest.len();
         tokens.extend(class.map(|class| Token { class, text: &rest[..length], start }));
         rest = rest[length..].trim_start();
@@ -49,24 +60,64 @@ pub fn tokens(sql: &str) -> Result<Vec<Token<'_>>, String> {
     Ok(tokens)
 }
 
-fn next(sql: &str) -> Option<(Option<Class>, usize)> {
+/// Whether one of the words stands outside all brackets.
+pub fn at_top_level(tokens: &[Token], words: &[&str]) -> bool {
+    let mut depth = 0;
+    tokens.iter().any(|token| {
+        depth += i32::from(token.is(&["("])) - i32::from(token.is(&[")"]));
+        depth == 0 && token.is(words)
+    })
+}
+
+fn next(sql: &str, lexicon: Lexicon) -> Option<(Option<Class>, usize)> {
     let closed_by = |closer: &str| sql[closer.len()..].find(closer).map(|at| at + 2 * closer.len());
-    let word_length = |text: &str| text.find(|letter| !is_in_word(letter)).unwrap_or(text.len());
-    Some(match sql.as_bytes() {
-        [b'-', b'-', ..] => (None, sql.find('\n').unwrap_or(sql.len())),
-        [b'/', b'*', ..] => (None, closed_by("*/")?),
-        // A doubled quote reads as two quoted pieces in a row, which hide the same text.
-        [b'\'', ..] => (Some(Class::Text), closed_by("'")?),
-        [b'"', ..] => (Some(Class::QuotedName), closed_by("\"")?),
-        [b'`', ..] => (Some(Class::QuotedName), closed_by("`")?),
-        [b'[', ..] => (Some(Class::QuotedName), closed_by("]")?),
-        [b':', b':', ..] | [b'<' | b'>' | b'!' | b'=', b'=', ..] | [b'<', b'>', ..] | [b'|', b'|', ..] => {
-            (Some(Class::Symbol), 2)
+    let end_of_line = || sql.find('\n').unwrap_or(sql.len());
+    Some(match (lexicon, sql.as_bytes()) {
+        (Lexicon::Mysql, [b'-', b'-', next, ..]) if !next.is_ascii_whitespace() => (Some(Class::Symbol), 1),
+        (_, [b'-', b'-', ..]) | (Lexicon::Mysql, [b'#', ..]) => (None, end_of_line()),
+        (_, [b'/', b'*', ..]) => (None, closed_by("*/")?),
+        (Lexicon::Mysql, [b'\'' | b'"', ..]) => (Some(Class::Text), with_backslashes(sql)?),
+        (Lexicon::Postgres, [b'e' | b'E', b'\'', ..]) => {
+            (Some(Class::Text), 1 + with_backslashes(&sql[1..])?)
         }
-        [b':', ..] if word_length(&sql[1..]) > 0 => (Some(Class::Parameter), 1 + word_length(&sql[1..])),
+        // A doubled quote reads as two quoted pieces in a row, which hide the same text.
+        (_, [b'\'', ..]) => (Some(Class::Text), closed_by("'")?),
+        (_, [b'"', ..]) => (Some(Class::QuotedName), closed_by("\"")?),
+        (Lexicon::Sqlite | Lexicon::Mysql, [b'`', ..]) => (Some(Class::QuotedName), closed_by("`")?),
+        (Lexicon::Sqlite, [b'[', ..]) => (Some(Class::QuotedName), closed_by("]")?),
+        (Lexicon::Sqlite, [b'?' | b'@' | b'$', ..])
+        | (Lexicon::Mysql, [b'?', ..])
+        | (Lexicon::Postgres, [b'$', b'0'..=b'9', ..]) => (Some(Class::Placeholder), 1),
+        (Lexicon::Postgres, [b'$', ..]) => {
+            (Some(Class::Text), closed_by(sql.get(..2 + word_length(&sql[1..]))?)?)
+        }
+        (
+            _,
+            [b':', b':', ..] | [b'<' | b'>' | b'!' | b'=', b'=', ..] | [b'<', b'>', ..] | [b'|', b'|', ..],
+        ) => (Some(Class::Symbol), 2),
+        (_, [b':', first, ..]) if !first.is_ascii_digit() && word_length(&sql[1..]) > 0 => {
+            (Some(Class::Parameter), 1 + word_length(&sql[1..]))
+        }
         _ if word_length(sql) > 0 => (Some(Class::Word), word_length(sql)),
         _ => (Some(Class::Symbol), sql.ceil_char_boundary(1)),
     })
+}
+
+/// The length of a quoted text in which a backslash hides the next character.
+fn with_backslashes(quoted: &str) -> Option<usize> {
+    let bytes = quoted.as_bytes();
+    let mut position = 1;
+    loop {
+        let (byte, is_doubled) = (*bytes.get(position)?, bytes.get(position + 1) == Some(&bytes[0]));
+        if byte == bytes[0] && !is_doubled {
+            return Some(position + 1);
+        }
+        position += if byte == b'\\' || byte == bytes[0] { 2 } else { 1 };
+    }
+}
+
+fn word_length(text: &str) -> usize {
+    text.find(|letter| !is_in_word(letter)).unwrap_or(text.len())
 }
 
 fn is_in_word(letter: char) -> bool {

@@ -26,6 +26,8 @@ const TEXT_FUNCTIONS: [&str; 16] = [
 pub enum Usage {
     /// Stored, computed with, or handed to a function.
     Plain,
+    /// Before `IS NULL`.
+    TestedForNull,
     /// One of the values after `IN`.
     Listed,
     ComparedWithText,
@@ -35,9 +37,25 @@ pub enum Usage {
 }
 
 pub fn usage(tokens: &[Token], position: usize) -> Usage {
-    let (before, after) = (&tokens[..position], &tokens[position + 1..]);
+    usage_of(tokens, position, position + 1)
+}
+
+/// The usage of the expression from `start` up to `end`.
+fn usage_of(tokens: &[Token], start: usize, end: usize) -> Usage {
+    let (before, after) = (&tokens[..start], &tokens[end..]);
+    if let Some((function, call_end)) = choosing_call(tokens, start, end) {
+        return match usage_of(tokens, function, call_end) {
+            Usage::Listed => Usage::Compared,
+            Usage::Plain if tokens[function].is(&["max", "min"]) => Usage::Compared,
+            Usage::TestedForNull => Usage::Plain,
+            usage => usage,
+        };
+    }
     if is_listed(before, after) {
         return Usage::Listed;
+    }
+    if after.first().is_some_and(|next| next.is(&["IS"])) {
+        return Usage::TestedForNull;
     }
     let is_assigned = clause(before).is_some_and(|keyword| keyword.is(&["SET"]));
     let operand = match (before, after) {
@@ -83,10 +101,27 @@ fn first_operand<'a>(tokens: &'a [Token<'a>]) -> Option<Operand<'a>> {
     }
 }
 
+/// Where the call starts and ends, if the expression is an argument of a function that returns one of them.
+fn choosing_call(tokens: &[Token], start: usize, end: usize) -> Option<(usize, usize)> {
+    let function = enclosing_list(&tokens[..start], &tokens[end..])?.checked_sub(1)?;
+    let mut depth = 0;
+    let closing = tokens[end..].iter().position(|token| {
+        depth += i32::from(token.is(&["("])) - i32::from(token.is(&[")"]));
+        depth < 0
+    });
+    tokens[function]
+        .is(&["coalesce", "ifnull", "nullif", "max", "min"])
+        .then_some((function, end + closing? + 1))
+}
+
+/// The bracket that opens the list, if what is between `before` and `after` is a whole item of one.
+fn enclosing_list(before: &[Token], after: &[Token]) -> Option<usize> {
+    let stands_alone = before.last()?.is(&["(", ","]) && after.first()?.is(&[")", ","]);
+    opening_bracket(before).filter(|_| stands_alone)
+}
+
 fn is_listed(before: &[Token], after: &[Token]) -> bool {
-    let stands_alone = before.last().is_some_and(|it| it.is(&["(", ","]))
-        && after.first().is_some_and(|it| it.is(&[")", ","]));
-    let Some(bracket) = opening_bracket(before).filter(|_| stands_alone) else { return false };
+    let Some(bracket) = enclosing_list(before, after) else { return false };
     let is_subquery = before.get(bracket + 1).is_some_and(|first| first.is(&["SELECT", "WITH", "VALUES"]));
     !is_subquery && before[..bracket].last().is_some_and(|keyword| keyword.is(&["IN"]))
 }

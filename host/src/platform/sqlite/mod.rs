@@ -4,7 +4,6 @@ mod failure;
 mod read;
 mod transaction;
 mod values;
-mod watch;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,8 +13,8 @@ use anyhow::{Result, bail};
 use rowgate_sql::sqlite::session::{self, LOCK_WAIT};
 use rusqlite::{Connection, OpenFlags};
 
-pub use self::read::Cursor;
 pub use self::transaction::Transaction;
+use super::watch::Watch;
 use crate::runtime::bindings::database::Cause;
 
 const CACHED_STATEMENTS: usize = 128;
@@ -43,6 +42,21 @@ pub fn probe(file: &Path) -> Result<()> {
         Err(failure) if failure.cause != Cause::Locked => bail!(failure.text),
         _ => Ok(()),
     }
+}
+
+/// Fails unless the database can compile the statement.
+pub fn compile(file: &Path, sql: &str) -> Result<()> {
+    match connect(file, session::READ_ONLY)?.prepare(sql) {
+        Err(rusqlite::Error::SqlInputError { msg, .. }) => bail!(msg),
+        compiled => Ok(compiled.map(drop)?),
+    }
+}
+
+/// Lets the watch interrupt the connection's statements, or with none lets them run to their end.
+fn put_under(watch: Option<&Watch>, connection: &mut Connection) -> rusqlite::Result<()> {
+    /// How many of SQLite's instructions pass between two looks at the clock.
+    const INSTRUCTIONS: i32 = 2000;
+    connection.progress_handler(INSTRUCTIONS, watch.cloned().map(|watch| move || watch.is_over()))
 }
 
 /// Never creates the file. Even a reader opens it for writing, to recover it after a crash.

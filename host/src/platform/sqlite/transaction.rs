@@ -8,10 +8,11 @@ use rusqlite::Connection;
 use tokio::sync::OwnedMutexGuard;
 use tokio::task::spawn_blocking;
 
-use super::failure::{failure, internal};
-use super::watch::{AbandonOnDrop, Watch};
-use super::{Database, connect, values};
-use crate::runtime::bindings::database::{Cause, Effect, FailedRun, Failure};
+use super::failure::failure;
+use super::{Database, connect, put_under, values};
+use crate::platform::failures::{failed, internal};
+use crate::platform::watch::{AbandonOnDrop, Watch};
+use crate::runtime::bindings::database::{Cause, Effect, FailedRun, Failure, Statement};
 
 #[derive(Clone)]
 pub struct Transaction(Arc<Open>);
@@ -29,8 +30,7 @@ impl Database {
     pub async fn begin(self: Arc<Self>, timeout_ms: u32) -> Result<Transaction, Failure> {
         let timeout = Duration::from_millis(timeout_ms.into());
         let turn = tokio::time::timeout(timeout, self.writer.clone().lock_owned()).await;
-        let mut writer =
-            Writer(turn.map_err(|late| Failure { cause: Cause::Locked, text: late.to_string() })?);
+        let mut writer = Writer(turn.map_err(|late| failed(Cause::Locked, late))?);
         let begin = move || {
             if writer.0.is_none() {
                 *writer.0 = Some(connect(&self.file, session::ENFORCE_FOREIGN_KEYS).map_err(failure)?);
@@ -43,14 +43,14 @@ impl Database {
 }
 
 impl Transaction {
-    pub async fn execute(&self, sql: String, parameters: Vec<u8>) -> Result<Effect, FailedRun> {
+    pub async fn execute(&self, statement: Statement) -> Result<Effect, FailedRun> {
         let unnumbered = |failure| FailedRun { run: 0, failure };
         let mut writer = self.take_writer().map_err(unnumbered)?;
         let watch = Watch::new(self.0.timeout);
         let _interest = AbandonOnDrop(watch.clone());
         let work = move || {
             let mut run = 0;
-            let effect = writer.run_each(&sql, &parameters, &watch, &mut run);
+            let effect = writer.run_each(&statement.sql, &statement.parameters, &watch, &mut run);
             effect.map(|effect| (effect, writer)).map_err(|failure| FailedRun { run, failure })
         };
         let (effect, writer) = spawn_blocking(work).await.map_err(internal).map_err(unnumbered)??;
@@ -87,7 +87,7 @@ impl Writer {
     /// Begins or ends the transaction, which nothing may interrupt.
     fn frame(&mut self, sql: &str) -> Result<(), Failure> {
         let connection = self.connection()?;
-        Watch::detach(connection).and_then(|()| connection.execute_batch(sql)).map_err(failure)
+        put_under(None, connection).and_then(|()| connection.execute_batch(sql)).map_err(failure)
     }
 
     /// `run` counts the rows of parameters that are done.
@@ -99,7 +99,7 @@ impl Writer {
         run: &mut u32,
     ) -> Result<Effect, Failure> {
         let connection = self.connection()?;
-        watch.attach(connection).map_err(failure)?;
+        put_under(Some(watch), connection).map_err(failure)?;
         let mut statement = connection.prepare_cached(sql).map_err(failure)?;
         let (mut rows_changed, mut returned) = (0, None);
         let mut parameters = Batch::open(parameters).map_err(internal)?.rows();
@@ -113,7 +113,12 @@ impl Writer {
             *run += 1;
         }
         let returned = returned.map(BatchBuilder::finish).unwrap_or_default();
-        Ok(Effect { rows_changed, names: values::column_names(&statement), returned })
+        Ok(Effect {
+            rows_changed,
+            headings: values::headings(&statement),
+            returned,
+            generated_ids: Vec::new(),
+        })
     }
 }
 

@@ -4,6 +4,8 @@ use rowgate_rows::{BatchBuilder, Value};
 use rusqlite::types::ValueRef;
 use rusqlite::{Result, Row, Rows, Statement, params_from_iter};
 
+use crate::runtime::bindings::database::{Content, Heading};
+
 pub fn run<'s>(statement: &'s mut Statement, parameters: &[Value]) -> Result<Rows<'s>> {
     statement.query(params_from_iter(parameters.iter().map(parameter)))
 }
@@ -33,6 +35,6 @@ pub fn push_row(batch: &mut BatchBuilder, row: &Row) -> Result<()> {
     Ok(())
 }
 
-pub fn column_names(statement: &Statement) -> Vec<String> {
-    statement.column_names().into_iter().map(str::to_owned).collect()
+pub fn headings(statement: &Statement) -> Vec<Heading> {
+    statement.column_names().map(|name| Heading { name: name.to_owned(), content: Content::Any }).collect()
 }

@@ -12,10 +12,10 @@ use rowgate_notation::guard;
 pub struct Conventions {
     null: String,
     is_guarded: bool,
-    /// Semicolons are what spreadsheets use where the comma is the decimal mark.
-    hints_at_decimal_commas: bool,
+    delimiter: u8,
     decimal_mark: Convention<DecimalMark>,
-    date_order: Convention<DateOrder>,
+    /// For dates written with slashes, dots and anything else: one says nothing about another.
+    date_orders: [Convention<DateOrder>; 3],
 }
 
 /// A choice between two ways of writing.
@@ -51,9 +51,9 @@ impl Conventions {
         Self {
             null: expectation.style.csv_null.clone(),
             is_guarded: expectation.style.csv_guard,
-            hints_at_decimal_commas: syntax.delimiter == b';',
+            delimiter: syntax.delimiter,
             decimal_mark: expectation.hints.decimal_mark.map_or(Convention::Unknown, Convention::Stated),
-            date_order: expectation.hints.date_order.map_or(Convention::Unknown, Convention::Stated),
+            date_orders: [expectation.hints.date_order.map_or(Convention::Unknown, Convention::Stated); 3],
         }
     }
 
@@ -61,7 +61,15 @@ impl Conventions {
         if kind.is_numeric() {
             self.decimal_mark.learn(numbers::mark_shown(text.trim()));
         } else if kind.is_temporal() {
-            self.date_order.learn(dates::order_shown(text.trim()));
+            self.date_order(text).learn(dates::order_shown(text.trim()));
+        }
+    }
+
+    fn date_order(&mut self, text: &str) -> &mut Convention<DateOrder> {
+        match text.trim_start().trim_start_matches(|letter: char| letter.is_ascii_digit()).chars().next() {
+            Some('/') => &mut self.date_orders[0],
+            Some('.') => &mut self.date_orders[1],
+            _ => &mut self.date_orders[2],
         }
     }
 
@@ -90,9 +98,9 @@ impl Conventions {
         let tidied = match kind {
             Kind::Boolean => truth(text),
             Kind::Date | Kind::Time | Kind::DateTime => {
-                dates::tidy(kind, text, self.date_order)?.map(Value::text)
+                dates::tidy(kind, text, *self.date_order(text))?.map(Value::text)
             }
-            _ => numbers::tidy(kind, text, self.decimal_mark, self.hints_at_decimal_commas)?.map(Value::text),
+            _ => numbers::tidy(kind, text, self.decimal_mark, self.delimiter)?.map(Value::text),
         };
         let as_flag = || truth(text).filter(|_| kind == Kind::Integer);
         Ok(tidied.or_else(as_flag).unwrap_or(Value::text(text)))

@@ -79,7 +79,7 @@ fn is_value_alone(expectation: &Expectation, input: Input) -> bool {
 fn candidates(expectation: &Expectation, input: Input, start: usize, delimiter: u8) -> Vec<Candidate> {
     let mut candidates: Vec<Candidate> = Vec::new();
     let mut lines = Lines::new(input, start, Syntax { delimiter, padded: true });
-    let (mut lines_above, mut only_titles_above) = (0, true);
+    let (mut lines_above, mut widest_above, mut last_filled) = (0, 0, 0);
     while lines_above <= MAX_TITLE_LINES {
         let line_start = lines.parsed();
         let Ok(Some(line)) = lines.next() else { break };
@@ -90,8 +90,11 @@ fn candidates(expectation: &Expectation, input: Input, start: usize, delimiter: 
         let quotes_all =
             line.cells().all(|cell| cell.quoted) && line.cells().any(|cell| !cell.text.contains([',', '"']));
         let filled = fields.iter().flatten().count();
-        // Skipping lines that might be records takes a header beyond doubt.
-        if only_titles_above || known_names == filled {
+        // Lines as wide as this one might be records. Skipping them takes a header beyond doubt.
+        let is_set_apart = lines_above == 1 || line.number > last_filled + 1;
+        let is_header = widest_above < filled || (known_names == filled && is_set_apart);
+        last_filled = line.number;
+        if is_header {
             let padded = is_padded(&input.text[line_start..lines.parsed()], char::from(delimiter));
             let layout = Layout {
                 syntax: Syntax { delimiter, padded },
@@ -101,7 +104,7 @@ fn candidates(expectation: &Expectation, input: Input, start: usize, delimiter: 
             };
             candidates.push(Candidate { layout, known_names, lines_above });
         }
-        only_titles_above &= filled == 1;
+        widest_above = widest_above.max(filled);
         lines_above += 1;
     }
     candidates

@@ -28,7 +28,7 @@ pub fn tidy(
     kind: Kind,
     text: &str,
     convention: Convention<DecimalMark>,
-    hints_at_commas: bool,
+    delimiter: u8,
 ) -> Result<Option<String>, &'static str> {
     let read = |mark| Number::split(text, mark).map(|number| number.plain());
     if let Convention::Stated(mark) = convention {
@@ -39,16 +39,22 @@ pub fn tidy(
             Ok(read(mark))
         };
     }
-    if let Some(mark) = mark_shown(text).or(convention.settled()) {
+    // Between commas, 1.234 is too likely to be meant as it stands for other cells to overrule it.
+    let is_overruled =
+        convention == Convention::Shown(DecimalMark::Comma) && delimiter == b',' && text.contains('.');
+    if let Some(mark) = mark_shown(text).or(convention.settled().filter(|_| !is_overruled)) {
         return Ok(read(mark));
     }
     let (Some(with_point), Some(with_comma)) = (read(DecimalMark::Point), read(DecimalMark::Comma)) else {
         return Ok(None);
     };
 
-    // What is left is like 1,234 or 1.234. The second is plain notation, unless the file hints otherwise.
-    let is_plain = !hints_at_commas && convention == Convention::Unknown;
-    if with_point == with_comma || (is_plain && (text.contains('.') || kind == Kind::Integer)) {
+    // What is left is like 1,234 or 1.234. Spreadsheets use semicolons where the decimal mark is a comma.
+    let is_plain = delimiter != b';' && convention == Convention::Unknown;
+    let could_be_a_thousand = kind == Kind::Integer && text.ends_with(".000");
+    if with_point == with_comma
+        || (is_plain && !could_be_a_thousand && (text.contains('.') || kind == Kind::Integer))
+    {
         return Ok(Some(with_point));
     }
     if kind == Kind::Integer && !text.ends_with("000") {

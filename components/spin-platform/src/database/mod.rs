@@ -1,0 +1,69 @@
+//! Databases, through Spin's connectors. They share a pool and a cursor, and each has its own `Session`.
+
+mod mysql;
+mod pool;
+mod postgres;
+mod read;
+mod sqlite;
+mod transaction;
+
+use async_trait::async_trait;
+use futures::stream::{self, LocalBoxStream, StreamExt};
+use rowgate_rows::{Batch, Value};
+use spin_sdk::wit_bindgen::{FutureReader, StreamReader};
+
+pub use self::read::{Cursor, read};
+pub use self::transaction::Transaction;
+use crate::component::{Cause, Failure, Heading, Statement};
+
+type Row = Vec<Value<'static>>;
+type Rows = LocalBoxStream<'static, Result<Row, Failure>>;
+
+/// One connection. It cannot write, except between `Begin` and `Commit`. Dropping it rolls back.
+#[async_trait(?Send)]
+trait Session {
+    /// With `is_short` the result may be fetched whole.
+    async fn query(
+        &self,
+        statement: &Statement,
+        parameters: &[Value],
+        is_short: bool,
+    ) -> Result<(Vec<Heading>, Rows), Failure>;
+
+    /// For a statement with no result. Gives the number of rows changed, and any id that it generated.
+    async fn execute(&self, sql: &str, parameters: &[Value]) -> Result<(u64, Option<u64>), Failure>;
+
+    async fn frame(&self, step: Step) -> Result<(), Failure>;
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Step {
+    Begin,
+    Commit,
+}
+
+fn failed(cause: Cause, text: impl ToString) -> Failure {
+    Failure { cause, code: String::new(), text: text.to_string() }
+}
+
+/// No dialect has a meaning for it, so it is logged and answered with 500.
+fn internal(text: impl ToString) -> Failure {
+    failed(Cause::Refused, text)
+}
+
+fn parameter_rows(statement: &Statement) -> Result<Vec<Vec<Value<'_>>>, Failure> {
+    Batch::open(&statement.parameters).and_then(|batch| batch.to_rows()).map_err(internal)
+}
+
+/// Each of Spin's connectors gives a stream of rows, and only afterwards says whether that was all of them.
+fn rows_then_outcome<R: 'static, E: 'static>(
+    rows: StreamReader<R>,
+    outcome: FutureReader<Result<(), E>>,
+    convert: impl Fn(R) -> Result<Row, Failure> + 'static,
+    failure: fn(E) -> Failure,
+) -> Rows {
+    let rows = stream::unfold(rows, |mut rows| async move { rows.next().await.map(|row| (row, rows)) });
+    let ending = stream::once(outcome.into_future())
+        .filter_map(move |outcome| async move { outcome.err().map(failure).map(Err) });
+    rows.map(convert).chain(ending).boxed_local()
+}

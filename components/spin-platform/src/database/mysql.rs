@@ -1,0 +1,195 @@
+//! MySQL and MariaDB.
+
+use async_trait::async_trait;
+use futures::TryStreamExt;
+use futures::stream::{self, StreamExt};
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use rowgate_rows::Value;
+use rowgate_sql::mysql::{Mysql, session};
+use rowgate_sql::template::materialized;
+use spin_sdk::mysql::wit::mysql::{self, Column, DbDataType, DbValue, Error, ParameterValue};
+use spin_sdk::wit_bindgen::{FutureReader, StreamReader};
+
+use super::{Row, Rows, Session, Step, failed, internal, rows_then_outcome};
+use crate::component::{Cause, Content, Failure, Heading, Server, Statement, Tls};
+
+/// How Spin ends the rows of a statement that has none to give, such as a CALL.
+const NO_RESULT: &str = "unable to stream query result";
+
+type Started = (Vec<Column>, StreamReader<Vec<DbValue>>, FutureReader<Result<(), Error>>);
+
+pub struct Connection(mysql::Connection);
+
+impl Connection {
+    pub async fn open(server: &Server, timeout_ms: u32) -> Result<Self, Failure> {
+        if server.root_certificate.is_some() {
+            return Err(failed(Cause::Unreachable, "Spin's MySQL connector cannot be given an sslrootcert."));
+        }
+        let opened = match connect(server, server.tls != Tls::Off).await {
+            Err(failure) if server.tls == Tls::IfOffered && failure.text.contains("have this capability") => {
+                connect(server, false).await
+            }
+            opened => opened,
+        };
+        let connection = Self(opened?);
+        for sql in session::SET_UP {
+            connection.run(sql, &[]).await?;
+        }
+        let [mariadb, mysql] = session::limit_time(timeout_ms);
+        if connection.run(&mariadb, &[]).await.is_err() {
+            connection.run(&mysql, &[]).await?;
+        }
+        // Preparing it later would reset what it reports.
+        connection.last_effect().await?;
+        Ok(connection)
+    }
+
+    async fn run(&self, sql: &str, parameters: &[Value<'_>]) -> Result<(), Failure> {
+        self.0.execute(sql.to_owned(), parameters.iter().map(parameter).collect()).await.map_err(failure)
+    }
+
+    async fn start(&self, sql: &str, parameters: &[Value<'_>]) -> Result<Started, Failure> {
+        match self.0.query(sql.to_owned(), parameters.iter().map(parameter).collect()).await {
+            Ok(started) => Ok(started),
+            // Spin loses the server's error here, and keeps it there. A failed statement has changed nothing.
+            Err(lost) => Err(self.run(sql, parameters).await.err().unwrap_or(failure(lost))),
+        }
+    }
+
+    async fn last_effect(&self) -> Result<(u64, Option<u64>), Failure> {
+        let statement = Statement { sql: session::LAST_EFFECT.into(), parameters: Vec::new(), columns: None };
+        let values: Vec<Value> = self.query(&statement, &[], true).await?.1.try_concat().await?;
+        let number = |position: usize| match values.get(position) {
+            Some(Value::Decimal(digits)) => digits.parse().unwrap_or(0),
+            Some(Value::Integer(number)) => u64::try_from(*number).unwrap_or(0),
+            _ => 0,
+        };
+        Ok((number(0), Some(number(1))))
+    }
+}
+
+#[async_trait(?Send)]
+impl Session for Connection {
+    async fn query(
+        &self,
+        statement: &Statement,
+        parameters: &[Value],
+        _is_short: bool,
+    ) -> Result<(Vec<Heading>, Rows), Failure> {
+        let mut started = self.start(&statement.sql, parameters).await?;
+        let columns = std::mem::take(&mut started.0);
+        // Spin cannot read a long computed text, such as a geometry's, but can read a table's column of it.
+        if statement.columns.is_some()
+            && columns.iter().any(|column| matches!(column.data_type, DbDataType::Other))
+            && let Some(sql) = materialized(&Mysql, &statement.sql, columns.len())
+        {
+            drop(started);
+            started = self.start(&sql, parameters).await?;
+        }
+        let (_, rows, outcome) = started;
+        let holds_bytes = statement.columns.clone().unwrap_or_default();
+        let rows = rows_then_outcome(rows, outcome, move |cells| row(cells, &holds_bytes), failure);
+        let rows = rows.flat_map(|row| {
+            stream::iter(Some(row).filter(|row| !matches!(row, Err(it) if it.text == NO_RESULT)))
+        });
+        Ok((columns.into_iter().map(heading).collect(), rows.boxed_local()))
+    }
+
+    async fn execute(&self, sql: &str, parameters: &[Value]) -> Result<(u64, Option<u64>), Failure> {
+        self.run(sql, parameters).await?;
+        self.last_effect().await
+    }
+
+    async fn frame(&self, step: Step) -> Result<(), Failure> {
+        self.run(if step == Step::Begin { session::BEGIN } else { session::COMMIT }, &[]).await
+    }
+}
+
+async fn connect(server: &Server, with_tls: bool) -> Result<mysql::Connection, Failure> {
+    let [user, password, database] = [&server.user, &server.password, &server.database]
+        .map(|it| utf8_percent_encode(it, NON_ALPHANUMERIC));
+    let host = if server.host.contains(':') { format!("[{}]", server.host) } else { server.host.clone() };
+    let (port, tls) = (server.port, if with_tls { "required" } else { "disabled" });
+    let address = format!(
+        "mysql://{user}:{password}@{host}:{port}/{database}?ssl-mode={tls}&client_found_rows=true&prefer_socket=false"
+    );
+    let opened = mysql::Connection::open(address.clone()).await;
+    opened.map_err(|error| failed(Cause::Unreachable, failure(error).text.replace(&address, "its address")))
+}
+
+/// Spin passes on the driver's error only as text, in one of two forms.
+fn failure(error: Error) -> Failure {
+    let (Error::ConnectionFailed(text)
+    | Error::BadParameter(text)
+    | Error::QueryFailed(text)
+    | Error::ValueConversionFailed(text)
+    | Error::Other(text)) = error;
+    let between = |opening: &str, closing: &str| Some(text.split_once(opening)?.1.split_once(closing)?.0);
+    let debugged = between("ServerError { code: ", ",").zip(between("message: \"", "\", state:"));
+    let displayed = || {
+        between("`ERROR ", ": ")
+            .and_then(|numbers| numbers.split([' ', '(', ')']).find(|it| it.len() == 4))
+            .zip(Some(&*text))
+    };
+    match debugged.or_else(displayed) {
+        Some((code, message)) => {
+            Failure { cause: Cause::Refused, code: code.into(), text: message.replace("\\\"", "\"") }
+        }
+        None if text.starts_with("Io(")
+            || text.contains("Input/output")
+            || text.contains("ConnectionClosed") =>
+        {
+            failed(Cause::Unreachable, text)
+        }
+        None => internal(text),
+    }
+}
+
+fn parameter(value: &Value) -> ParameterValue {
+    match value {
+        Value::Null => ParameterValue::DbNull,
+        Value::Boolean(truth) => ParameterValue::Boolean(*truth),
+        Value::Integer(number) => ParameterValue::Int64(*number),
+        Value::Real(number) => ParameterValue::Floating64(*number),
+        Value::Decimal(text) | Value::Text(text) | Value::Json(text) => ParameterValue::Str(text.to_string()),
+        Value::Blob(bytes) => ParameterValue::Binary(bytes.to_vec()),
+    }
+}
+
+/// Spin also calls binary a long text, and one with a binary collation.
+fn row(cells: Vec<DbValue>, holds_bytes: &[bool]) -> Result<Row, Failure> {
+    let value = |(position, cell)| match cell {
+        DbValue::DbNull => Ok(Value::Null),
+        DbValue::Boolean(truth) => Ok(Value::Boolean(truth)),
+        DbValue::Int8(number) => Ok(Value::Integer(number.into())),
+        DbValue::Int16(number) => Ok(Value::Integer(number.into())),
+        DbValue::Int32(number) => Ok(Value::Integer(number.into())),
+        DbValue::Int64(number) => Ok(Value::Integer(number)),
+        DbValue::Uint8(number) => Ok(Value::Integer(number.into())),
+        DbValue::Uint16(number) => Ok(Value::Integer(number.into())),
+        DbValue::Uint32(number) => Ok(Value::Integer(number.into())),
+        DbValue::Uint64(number) => Ok(Value::unsigned(number)),
+        DbValue::Floating32(number) => Ok(Value::single_precision(number)),
+        DbValue::Floating64(number) => Ok(Value::Real(number)),
+        DbValue::Str(text) => Ok(Value::text(text)),
+        DbValue::Binary(bytes) if holds_bytes.get(position) == Some(&true) => Ok(Value::Blob(bytes.into())),
+        DbValue::Binary(bytes) => {
+            Ok(String::from_utf8(bytes).map_or_else(|it| Value::Blob(it.into_bytes().into()), Value::text))
+        }
+        DbValue::Unsupported => {
+            Err(internal("a column of the result has a type that cannot be read; cast it to CHAR"))
+        }
+    };
+    cells.into_iter().enumerate().map(value).collect()
+}
+
+fn heading(column: Column) -> Heading {
+    let content = match column.data_type {
+        DbDataType::Floating32 | DbDataType::Floating64 => Content::Real,
+        DbDataType::Str => Content::Text,
+        DbDataType::Binary => Content::Any,
+        DbDataType::Other => Content::DecimalOrMoment,
+        _ => Content::Integer,
+    };
+    Heading { name: column.name, content }
+}

@@ -1,0 +1,92 @@
+//! Connections, kept for as long as the instance lives.
+
+use std::cell::RefCell;
+use std::ops::Deref;
+use std::time::{Duration, Instant};
+
+use super::{Session, mysql, postgres, sqlite};
+use crate::component::{Cause, Failure, Source};
+
+thread_local! {
+    static IDLE: RefCell<Vec<Lease>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Only `give_back` keeps the connection.
+pub(super) struct Lease {
+    session: Box<dyn Session>,
+    source: Source,
+    /// It lay idle, and the server may have closed it since.
+    was_idle: bool,
+}
+
+impl Lease {
+    async fn take(source: &Source, timeout_ms: u32) -> Result<Self, Failure> {
+        let idle = IDLE.with_borrow_mut(|idle| {
+            idle.iter().position(|it| it.source == *source).map(|at| idle.swap_remove(at))
+        });
+        if let Some(idle) = idle {
+            return Ok(idle);
+        }
+        let session: Box<dyn Session> = match source {
+            Source::Sqlite(label) => Box::new(sqlite::Connection::open_file(label)?),
+            Source::Libsql(remote) => Box::new(sqlite::Connection::open_remote(&remote.url)?),
+            Source::Postgresql(server) => Box::new(postgres::Connection::open(server, timeout_ms).await?),
+            Source::Mysql(server) => Box::new(mysql::Connection::open(server, timeout_ms).await?),
+        };
+        Ok(Self { session, source: source.clone(), was_idle: false })
+    }
+
+    pub fn give_back(self) {
+        IDLE.with_borrow_mut(|idle| idle.push(Self { was_idle: true, ..self }));
+    }
+}
+
+impl Deref for Lease {
+    type Target = dyn Session;
+
+    fn deref(&self) -> &Self::Target {
+        &*self.session
+    }
+}
+
+/// Starts something on a connection. It is tried again while the database is locked, and after an
+/// idle connection proves dead.
+pub(super) async fn start<T>(
+    source: &Source,
+    timeout_ms: u32,
+    patience: Duration,
+    attempt: impl AsyncFn(Lease) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    once_unlocked(patience, async || {
+        loop {
+            let lease = Lease::take(source, timeout_ms).await?;
+            let was_idle = lease.was_idle;
+            match attempt(lease).await {
+                Err(Failure { cause: Cause::Unreachable, .. }) if was_idle => {}
+                outcome => return outcome,
+            }
+        }
+    })
+    .await
+}
+
+/// Lets other requests run between the attempts.
+pub async fn once_unlocked<T>(
+    patience: Duration,
+    attempt: impl AsyncFn() -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    const LONGEST_PAUSE: Duration = Duration::from_millis(20);
+    let mut pause = Duration::from_millis(1);
+    let mut first_refusal = None;
+    loop {
+        match attempt().await {
+            Err(Failure { cause: Cause::Locked, .. })
+                if first_refusal.get_or_insert_with(Instant::now).elapsed() < patience =>
+            {
+                spin_sdk::time::sleep(pause).await;
+                pause = LONGEST_PAUSE.min(2 * pause);
+            }
+            outcome => return outcome,
+        }
+    }
+}

@@ -1,0 +1,62 @@
+use std::pin::pin;
+use std::time::Duration;
+
+use futures::TryStreamExt;
+use futures::future::{Either, select};
+use rowgate_rows::{BATCH_BYTES, BatchBuilder};
+use rowgate_sql::sqlite::session::LOCK_WAIT;
+
+use super::pool::{self, Lease};
+use super::{Rows, failed, parameter_rows};
+use crate::component::{Cause, Failure, Heading, Query, Source};
+
+pub struct Cursor {
+    rows: Rows,
+    lease: Lease,
+    width: usize,
+    timeout_ms: u32,
+}
+
+/// The headings, the first batch, and the rest.
+pub async fn read(
+    source: &Source,
+    query: &Query,
+) -> Result<(Vec<Heading>, Vec<u8>, Option<Cursor>), Failure> {
+    let Query { statement, short, timeout_ms } = query;
+    let parameters = parameter_rows(statement)?.pop().unwrap_or_default();
+    pool::start(source, *timeout_ms, LOCK_WAIT, async |lease| {
+        let (headings, rows) = in_time(*timeout_ms, lease.query(statement, &parameters, *short)).await?;
+        let width = statement.columns.as_ref().map_or(headings.len(), Vec::len);
+        let (first, rest) = Cursor { rows, lease, width, timeout_ms: *timeout_ms }.next().await?;
+        Ok((if statement.columns.is_some() { Vec::new() } else { headings }, first, rest))
+    })
+    .await
+}
+
+impl Cursor {
+    /// The next batch, and the cursor again unless that was the last.
+    pub async fn next(mut self) -> Result<(Vec<u8>, Option<Self>), Failure> {
+        let mut batch = BatchBuilder::new(self.width);
+        if in_time(self.timeout_ms, self.fill(&mut batch)).await? {
+            return Ok((batch.finish(), Some(self)));
+        }
+        self.lease.give_back();
+        Ok((batch.finish(), None))
+    }
+
+    /// Tells whether more rows may follow.
+    async fn fill(&mut self, batch: &mut BatchBuilder) -> Result<bool, Failure> {
+        while batch.byte_len() < BATCH_BYTES {
+            let Some(row) = self.rows.try_next().await? else { return Ok(false) };
+            batch.push_row(&row);
+        }
+        Ok(true)
+    }
+}
+
+async fn in_time<T>(timeout_ms: u32, work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
+    match select(pin!(work), pin!(spin_sdk::time::sleep(Duration::from_millis(timeout_ms.into())))).await {
+        Either::Left((outcome, _)) => outcome,
+        Either::Right(_) => Err(failed(Cause::TimedOut, "")),
+    }
+}

@@ -1,0 +1,75 @@
+use std::cell::Cell;
+use std::time::Duration;
+
+use futures::TryStreamExt;
+use rowgate_rows::{BatchBuilder, Value};
+use rowgate_sql::sqlite::session::LOCK_WAIT;
+
+use super::pool::{self, Lease, once_unlocked};
+use super::{Step, internal, parameter_rows};
+use crate::component::{Effect, FailedRun, Failure, Source, Statement};
+
+pub struct Transaction {
+    /// Taken out for each call, and put back only if that succeeds.
+    lease: Cell<Option<Lease>>,
+}
+
+impl Transaction {
+    /// There is no queue of writers here, so on SQLite each waits its turn at the lock.
+    pub async fn start(source: &Source, timeout_ms: u32) -> Result<Self, Failure> {
+        let patience = Duration::from_millis(timeout_ms.into());
+        let lease = pool::start(source, timeout_ms, patience, async |lease| {
+            lease.frame(Step::Begin).await.map(|()| lease)
+        });
+        Ok(Self { lease: Cell::new(Some(lease.await?)) })
+    }
+
+    pub async fn run_each(&self, statement: &Statement) -> Result<Effect, FailedRun> {
+        let at_the_start = |failure| FailedRun { run: 0, failure };
+        let lease = self.take_lease().map_err(at_the_start)?;
+        let mut effect =
+            Effect { rows_changed: 0, headings: Vec::new(), returned: Vec::new(), generated_ids: Vec::new() };
+        let mut returned = None;
+        for (run, parameters) in (0..).zip(parameter_rows(statement).map_err(at_the_start)?) {
+            let outcome = run_once(&lease, statement, &parameters, &mut effect, &mut returned).await;
+            outcome.map_err(|failure| FailedRun { run, failure })?;
+        }
+        self.lease.set(Some(lease));
+        Ok(Effect { returned: returned.map(BatchBuilder::finish).unwrap_or_default(), ..effect })
+    }
+
+    pub async fn finish(&self) -> Result<(), Failure> {
+        let lease = self.take_lease()?;
+        once_unlocked(LOCK_WAIT, async || lease.frame(Step::Commit).await).await?;
+        lease.give_back();
+        Ok(())
+    }
+
+    fn take_lease(&self) -> Result<Lease, Failure> {
+        self.lease.take().ok_or_else(|| internal("the transaction has ended"))
+    }
+}
+
+async fn run_once(
+    lease: &Lease,
+    statement: &Statement,
+    parameters: &[Value<'_>],
+    effect: &mut Effect,
+    returned: &mut Option<BatchBuilder>,
+) -> Result<(), Failure> {
+    if statement.columns.as_ref().is_some_and(Vec::is_empty) {
+        let (rows_changed, generated_id) = lease.execute(&statement.sql, parameters).await?;
+        effect.rows_changed += rows_changed;
+        effect.generated_ids.extend(generated_id);
+        return Ok(());
+    }
+    let (headings, mut rows) = lease.query(statement, parameters, true).await?;
+    while let Some(row) = rows.try_next().await? {
+        returned.get_or_insert_with(|| BatchBuilder::new(row.len())).push_row(&row);
+        effect.rows_changed += 1;
+    }
+    if !headings.is_empty() {
+        effect.headings = headings;
+    }
+    Ok(())
+}

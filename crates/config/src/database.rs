@@ -1,0 +1,118 @@
+//! The definition of one database.
+
+use std::fmt;
+
+use rowgate_catalog::Declared;
+use rowgate_sql::Dialect;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Database {
+    pub engine: Engine,
+    pub location: Location,
+    /// The one in its URL. For libSQL, the password is the token.
+    pub login: Login,
+    pub autoload_login: Option<Login>,
+    pub schema: Option<String>,
+    pub declared: Declared,
+    pub description: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Engine {
+    Sqlite,
+    Libsql,
+    Postgresql,
+    Mysql,
+}
+
+#[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
+pub enum Location {
+    /// A file, an HTTP URL, or under Spin a label.
+    Name(String),
+    Server(Server),
+}
+
+#[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
+pub struct Server {
+    /// A name, an address, or the path of a socket.
+    pub host: String,
+    pub port: u16,
+    pub name: String,
+    pub tls: Tls,
+    pub root_certificate: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Hash, Serialize, Deserialize)]
+pub enum Tls {
+    Off,
+    IfOffered,
+    Required,
+}
+
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Login {
+    pub user: String,
+    pub password: String,
+}
+
+impl Database {
+    pub fn new(engine: Engine, location: Location, login: Login) -> Self {
+        let (declared, description) = Default::default();
+        Self { engine, location, login, autoload_login: None, schema: None, declared, description }
+    }
+
+    pub fn sqlite(file_or_label: impl Into<String>) -> Self {
+        Self::new(Engine::Sqlite, Location::Name(file_or_label.into()), Login::default())
+    }
+
+    /// The login that reads the schema.
+    pub fn reflecting_login(&self) -> &Login {
+        self.autoload_login.as_ref().unwrap_or(&self.login)
+    }
+
+    /// The login of a user who is mapped to none.
+    pub fn common_login(&self) -> &Login {
+        if self.login == Login::default() { self.reflecting_login() } else { &self.login }
+    }
+}
+
+impl Engine {
+    pub const ALL: [Self; 4] = [Self::Sqlite, Self::Libsql, Self::Postgresql, Self::Mysql];
+
+    /// As `db_type` spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sqlite => "sqlite",
+            Self::Libsql => "libsql",
+            Self::Postgresql => "postgresql",
+            Self::Mysql => "mysql",
+        }
+    }
+
+    /// Takes a `db_type` or a URL's scheme, with SQLAlchemy's `+driver` or without.
+    pub fn named(name: &str) -> Option<Self> {
+        let name = name.to_ascii_lowercase();
+        match name.split_once('+').unwrap_or((&name, "")) {
+            ("libsql", _) | ("sqlite", "libsql") => Some(Self::Libsql),
+            ("sqlite", _) => Some(Self::Sqlite),
+            ("postgres" | "postgresql", _) => Some(Self::Postgresql),
+            ("mysql" | "mariadb", _) => Some(Self::Mysql),
+            _ => None,
+        }
+    }
+
+    pub fn dialect(self) -> &'static dyn Dialect {
+        match self {
+            Self::Sqlite | Self::Libsql => &rowgate_sql::sqlite::Sqlite,
+            Self::Postgresql => &rowgate_sql::postgres::Postgres,
+            Self::Mysql => &rowgate_sql::mysql::Mysql,
+        }
+    }
+}
+
+impl fmt::Debug for Login {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Login").field("user", &self.user).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,36 @@
+use rowgate_catalog::Field;
+use rowgate_rows::Value;
+use rowgate_shapes::Kind;
+
+use super::Mysql;
+use super::values::is_zero_date;
+use crate::dialect::Conditions;
+use crate::text::Sql;
+use crate::{Operand, servers};
+
+impl Conditions for Mysql {
+    fn is_null(&self, sql: &mut Sql, field: Field) {
+        sql.column(field).push(" IS NULL");
+        if matches!(field.column.kind, Kind::Date | Kind::DateTime) {
+            is_zero_date(sql.push(" OR "), field);
+        }
+    }
+
+    fn equals_any(&self, sql: &mut Sql, field: Field, operands: &[&Operand]) {
+        servers::equals_any(sql, field, operands, as_text, bind_text);
+    }
+
+    fn matches(&self, sql: &mut Sql, field: Field, pieces: &[String]) {
+        as_text(sql, field);
+        bind_text(sql.push(" LIKE "), servers::like_pattern(field, pieces, " "));
+        sql.push(servers::LIKE_ESCAPE);
+    }
+}
+
+fn as_text(sql: &mut Sql, field: Field) {
+    sql.push("CONVERT(").shown(field).push(" USING utf8mb4) COLLATE utf8mb4_bin");
+}
+
+fn bind_text(sql: &mut Sql, text: String) {
+    sql.bind(Value::text(text));
+}

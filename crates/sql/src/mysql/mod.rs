@@ -1,0 +1,11 @@
+//! MySQL and MariaDB. Spin's connector refuses decimals, dates and times, so they are selected as text.
+
+mod complaints;
+mod conditions;
+mod grammar;
+pub mod reflection;
+pub mod session;
+mod types;
+mod values;
+
+pub struct Mysql;

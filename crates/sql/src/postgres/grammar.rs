@@ -1,0 +1,59 @@
+use rowgate_notation::spelled;
+use rowgate_rows::Value;
+
+use super::Postgres;
+use super::session::UNTYPED;
+use crate::dialect::Grammar;
+use crate::template::{Lexicon, Usage};
+use crate::text::Sql;
+use crate::{Page, Statement};
+
+impl Grammar for Postgres {
+    fn name_quote(&self) -> char {
+        '"'
+    }
+
+    fn placeholder(&self, number: usize, out: &mut String) {
+        out.push('$');
+        out.push_str(&number.to_string());
+    }
+
+    fn max_parameters(&self) -> usize {
+        32_767
+    }
+
+    fn page(&self, sql: &mut Sql, page: Page) {
+        for (keyword, number) in [(" LIMIT ", page.limit), (" OFFSET ", page.offset)] {
+            if let Some(number) = number {
+                sql.push(keyword).bind(Value::text(number.to_string())).push("::text::int8");
+            }
+        }
+    }
+
+    fn defer_foreign_keys(&self) -> Option<&'static str> {
+        Some("SET CONSTRAINTS ALL DEFERRED")
+    }
+
+    fn lexicon(&self) -> Lexicon {
+        Lexicon::Postgres
+    }
+
+    /// The server works out each parameter's type from its surroundings, where those say anything.
+    fn argument(&self, sql: &mut Sql, value: &Value, usage: &Usage) {
+        sql.bind(if value.is_null() { Value::Null } else { Value::text(spelled(value)) });
+        sql.push(if *usage == Usage::TestedForNull { "::text" } else { UNTYPED });
+    }
+
+    /// One row of NULLs, because Spin describes no columns of an empty result.
+    fn description(&self, query: &str) -> String {
+        format!(
+            "SELECT q.* FROM (SELECT 1) AS one LEFT JOIN (SELECT * FROM ({query}) AS described LIMIT 0) AS q ON true"
+        )
+    }
+
+    fn returning_as_json(&self, statement: &Statement) -> Option<Statement> {
+        let sql =
+            format!("WITH changed AS ({}) SELECT row_to_json(changed)::text FROM changed", statement.sql);
+        Some(Statement { sql, parameters: statement.parameters.clone(), columns: Some(vec![false]) })
+    }
+}

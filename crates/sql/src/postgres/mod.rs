@@ -1,0 +1,11 @@
+//! PostgreSQL. Spin's connector knows few types and is strict about parameters, so all but the
+//! simplest values are selected as text, and every value but bytes is bound as text and cast.
+
+mod complaints;
+mod conditions;
+mod grammar;
+pub mod reflection;
+pub mod session;
+mod values;
+
+pub struct Postgres;

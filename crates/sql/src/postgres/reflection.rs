@@ -1,0 +1,147 @@
+//! Asks PostgreSQL about one schema, in two queries.
+
+use rowgate_catalog::{Class, Native, Reflected, Table};
+use rowgate_rows::Value;
+use rowgate_shapes::{Column, Kind};
+
+use crate::Statement;
+use crate::reflection::{Asker, Row, fallback, foreign_keys, grouped, primary_key};
+
+/// A partition is served through its parent.
+const SERVED: &str = "
+    WITH RECURSIVE served AS (
+        SELECT c.oid, c.xmin AS changed_in, c.relname, c.relkind, n.nspname
+        FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
+        WHERE n.nspname = coalesce($1::text, current_schema())
+          AND c.relkind IN ('r', 'p', 'f', 'v', 'm') AND NOT c.relispartition)";
+
+/// A row of the system catalog gets a new `xmin` whenever it changes.
+const VERSION: &str = "
+    SELECT count(*)::text, sum(changed_in::text::int8)::text, sum(oid::int8)::text FROM (
+        SELECT changed_in, oid FROM served
+        UNION ALL SELECT a.xmin, s.oid FROM served s JOIN pg_catalog.pg_attribute a ON a.attrelid = s.oid AND a.attnum > 0
+        UNION ALL SELECT k.xmin, k.oid FROM served s JOIN pg_catalog.pg_constraint k ON k.conrelid = s.oid
+        UNION ALL SELECT xmin, oid FROM pg_catalog.pg_enum
+        UNION ALL SELECT xmin, oid FROM pg_catalog.pg_database WHERE datname = current_database()) AS parts";
+
+const COLUMNS: &str = "
+    , domains AS (
+        SELECT oid, typbasetype AS base, typtypmod AS modifier, typnotnull AS not_null, typdefault IS NOT NULL AS has_default
+        FROM pg_catalog.pg_type WHERE typtype = 'd'
+        UNION ALL
+        SELECT d.oid, t.typbasetype, greatest(d.modifier, t.typtypmod), d.not_null OR t.typnotnull, d.has_default
+        FROM domains d JOIN pg_catalog.pg_type t ON t.oid = d.base AND t.typtype = 'd')
+    , bases AS (SELECT d.* FROM domains d JOIN pg_catalog.pg_type t ON t.oid = d.base AND t.typtype <> 'd')
+    SELECT s.relname::text, s.nspname::text, s.relkind IN ('v', 'm'),
+           s.relkind = 'v' AND a.attnum = 1 AND pg_get_viewdef(s.oid) ~ E'\\\\n *ORDER BY [^\\\\n]*(\\\\n *(LIMIT|OFFSET) [^\\\\n]*)*;$',
+           a.attname::text, t.typname::text, t.typcategory::text, format_type(t.oid, -1),
+           greatest(a.atttypmod, b.modifier),
+           a.attnotnull OR coalesce(b.not_null, false),
+           a.atthasdef OR coalesce(b.has_default, false),
+           a.attgenerated <> '',
+           a.attidentity <> '' OR coalesce(pg_get_expr(f.adbin, f.adrelid) LIKE 'nextval(%', false),
+           a.attidentity = 'a',
+           coalesce(array_position(k.conkey, a.attnum), 0),
+           CASE WHEN t.typtype = 'e' THEN
+               (SELECT json_agg(e.enumlabel ORDER BY e.enumsortorder)::text FROM pg_catalog.pg_enum e WHERE e.enumtypid = t.oid)
+           END
+    FROM served s
+    JOIN pg_catalog.pg_attribute a ON a.attrelid = s.oid AND a.attnum > 0 AND NOT a.attisdropped
+    LEFT JOIN bases b ON b.oid = a.atttypid
+    JOIN pg_catalog.pg_type t ON t.oid = coalesce(b.base, a.atttypid)
+    LEFT JOIN pg_catalog.pg_attrdef f ON f.adrelid = s.oid AND f.adnum = a.attnum
+    LEFT JOIN pg_catalog.pg_constraint k ON k.conrelid = s.oid AND k.contype = 'p'
+    ORDER BY s.oid, a.attnum";
+
+const FOREIGN_KEYS: &str = "
+    SELECT child.relname::text, k.conname::text, parent.relname::text, own.attname::text, other.attname::text
+    FROM pg_catalog.pg_constraint k
+    JOIN served child ON child.oid = k.conrelid
+    JOIN served parent ON parent.oid = k.confrelid
+    CROSS JOIN LATERAL unnest(k.conkey, k.confkey) WITH ORDINALITY AS pair(own, other, place)
+    JOIN pg_catalog.pg_attribute own ON own.attrelid = k.conrelid AND own.attnum = pair.own
+    JOIN pg_catalog.pg_attribute other ON other.attrelid = k.confrelid AND other.attnum = pair.other
+    WHERE k.contype = 'f' ORDER BY k.oid, pair.place";
+
+/// A type modifier counts a header of this length.
+const HEADER_BYTES: i64 = 4;
+
+/// One row, which changes with the schema.
+pub fn version(schema: Option<&str>) -> Statement {
+    about(schema, VERSION)
+}
+
+pub async fn reflect<A: Asker>(asker: &A, schema: Option<&str>) -> Result<Reflected, A::Error> {
+    let columns = asker.rows(about(schema, COLUMNS)).await?;
+    let keys = asker.rows(about(schema, FOREIGN_KEYS)).await?;
+    Ok(Reflected {
+        tables: grouped(&columns, 1).map(table).collect(),
+        foreign_keys: foreign_keys(&keys),
+        ..Reflected::default()
+    })
+}
+
+fn about(schema: Option<&str>, query: &str) -> Statement {
+    let schema = schema.map_or(Value::Null, |schema| Value::text(schema.to_owned()));
+    Statement { parameters: vec![schema], ..Statement::plain([SERVED, query].concat()) }
+}
+
+fn table(rows: &[Row]) -> Table {
+    let (columns, natives) = rows.iter().map(column).unzip();
+    Table {
+        name: rows[0].text(0).to_owned(),
+        schema: Some(rows[0].text(1).to_owned()),
+        is_view: rows[0].flag(2),
+        has_own_order: rows[0].flag(3),
+        columns,
+        natives,
+        key: primary_key(rows, 14),
+        ..Table::default()
+    }
+}
+
+fn column(row: &Row) -> (Column, Native) {
+    let [not_null, has_default, is_generated, is_serial, is_always_numbered] =
+        [9, 10, 11, 12, 13].map(|at| row.flag(at));
+    let (name, category) = (row.text(5), row.text(6));
+    let (kind, class) = kind_of(name, category);
+    let modifier = u32::try_from(row.number(8) - HEADER_BYTES).ok();
+    let column = Column {
+        nullable: !not_null,
+        max_length: modifier.filter(|_| matches!(name, "varchar" | "bpchar")),
+        precision: modifier.filter(|_| name == "numeric").map(|digits_and_scale| digits_and_scale >> 16),
+        fallback: fallback(is_generated, is_serial, has_default),
+        choices: serde_json::from_str(row.text(15)).unwrap_or_default(),
+        ..Column::new(row.text(4), kind)
+    };
+    let (cast, bounds) = match name {
+        // A filter may name a number that the column cannot hold.
+        "int2" => ("int8", Some((i16::MIN.into(), i16::MAX.unsigned_abs().into()))),
+        "int4" => ("int8", Some((i32::MIN.into(), i32::MAX.unsigned_abs().into()))),
+        "money" => ("numeric::money", None),
+        _ => (row.text(7), None),
+    };
+    (column, Native { cast: cast.to_owned(), class, bounds, is_always_numbered })
+}
+
+fn kind_of(name: &str, category: &str) -> (Kind, Class) {
+    match (name, category) {
+        (_, "A") => (Kind::Json, Class::Array),
+        ("bool", _) => (Kind::Boolean, Class::Plain),
+        ("int2" | "int4" | "int8", _) => (Kind::Integer, Class::Plain),
+        ("numeric" | "money", _) => (Kind::Decimal, Class::Plain),
+        ("float4" | "float8", _) => (Kind::Real, Class::Plain),
+        ("bytea", _) => (Kind::Binary, Class::Plain),
+        ("date", _) => (Kind::Date, Class::Plain),
+        ("time", _) => (Kind::Time, Class::Plain),
+        ("timetz", _) => (Kind::Time, Class::Zoned),
+        ("timestamp", _) => (Kind::DateTime, Class::Plain),
+        ("timestamptz", _) => (Kind::DateTime, Class::Zoned),
+        ("json" | "jsonb", _) => (Kind::Json, Class::Opaque),
+        // Strings, enumerations, addresses, numbers, ranges, intervals and bits all have an order.
+        ("uuid" | "macaddr" | "ltree", _) | (_, "S" | "E" | "I" | "N" | "R" | "T" | "V") => {
+            (Kind::Text, Class::Plain)
+        }
+        _ => (Kind::Text, Class::Opaque),
+    }
+}

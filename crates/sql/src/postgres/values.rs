@@ -1,0 +1,80 @@
+use rowgate_catalog::{Class, Field};
+use rowgate_notation::spelled;
+use rowgate_rows::Value;
+use rowgate_shapes::Kind;
+use serde_json::value::RawValue;
+
+use super::Postgres;
+use crate::dialect::Values;
+use crate::servers;
+use crate::text::Sql;
+
+impl Values for Postgres {
+    /// Moments go by way of JSON, whose ISO 8601 no setting changes.
+    fn shown(&self, sql: &mut Sql, field: Field) {
+        match (field.column.kind, field.native.class) {
+            (Kind::Boolean | Kind::Integer | Kind::Real | Kind::Binary, _) => sql.column(field),
+            (Kind::Decimal, _) => sql.column(field).push("::numeric::text"),
+            (Kind::Json, _) => sql.push("to_json(").column(field).push(")::text"),
+            (Kind::Text | Kind::Any, _) => sql.column(field).push("::text"),
+            (Kind::DateTime, Class::Zoned) => {
+                sql.push("((to_json(").column(field).push(" AT TIME ZONE 'UTC') #>> '{}') || ");
+                sql.push("CASE WHEN isfinite(").column(field).push(") THEN '+00:00' ELSE '' END)")
+            }
+            (Kind::Time, _) => {
+                sql.push("regexp_replace(").column(field).push("::text, '([+-][0-9]{2})$', E'\\\\1:00')")
+            }
+            (Kind::Date | Kind::DateTime, _) => sql.push("(to_json(").column(field).push(") #>> '{}')"),
+        };
+    }
+
+    fn misfit(&self, field: Field, value: &Value) -> Option<String> {
+        match value {
+            Value::Text(text) if text.contains('\0') => {
+                Some("has a NUL character, which PostgreSQL cannot store".into())
+            }
+            Value::Json(json) if field.native.class == Class::Array && !json.starts_with('[') => {
+                Some("is not a list".into())
+            }
+            _ => servers::misfit(field, value),
+        }
+    }
+
+    fn stored<'a>(&self, field: Field, value: &'a Value) -> Value<'a> {
+        if let Some(moment) = servers::plain_moment(field, value) {
+            let is_instant = field.column.kind == Kind::DateTime && field.native.class == Class::Zoned;
+            return Value::text(if is_instant { moment + "+00" } else { moment });
+        }
+        match value {
+            Value::Null | Value::Blob(_) | Value::Text(_) => value.borrowed(),
+            Value::Json(json) if field.native.class == Class::Array => {
+                Value::text(array_literal(json, &field.native.cast))
+            }
+            _ => Value::text(spelled(value)),
+        }
+    }
+
+    fn typed(&self, sql: &mut Sql, field: Field, stored: Value<'static>) {
+        match field.column.kind {
+            Kind::Binary => sql.bind(stored).push("::bytea"),
+            _ => sql.bind(stored).push("::text::").verbatim(&field.native.cast),
+        };
+    }
+}
+
+/// A JSON list as the text of an array of this type.
+fn array_literal(json: &str, array_type: &str) -> String {
+    let items: Vec<&RawValue> = serde_json::from_str(json).unwrap_or_default();
+    let holds_json = array_type.starts_with("json");
+    let element = |item: &&RawValue| match item.get() {
+        "null" => "NULL".to_owned(),
+        json if holds_json => quoted(json),
+        json if json.starts_with('[') => array_literal(json, array_type),
+        json => quoted(&serde_json::from_str::<String>(json).unwrap_or_else(|_| json.to_owned())),
+    };
+    format!("{{{}}}", items.iter().map(element).collect::<Vec<_>>().join(","))
+}
+
+fn quoted(element: &str) -> String {
+    format!("\"{}\"", element.replace('\\', "\\\\").replace('"', "\\\""))
+}

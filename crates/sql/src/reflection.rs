@@ -1,0 +1,73 @@
+//! What the dialects share in asking a database about its schema.
+
+use rowgate_catalog::ForeignKey;
+use rowgate_rows::Value;
+use rowgate_shapes::Fallback;
+
+use crate::Statement;
+
+pub(crate) const BROKEN: &str = "The database cannot describe it: something that it needs is missing.";
+
+pub struct Row(pub Vec<Value<'static>>);
+
+/// Runs the queries, which this crate cannot.
+#[allow(async_fn_in_trait, reason = "a component has one thread")]
+pub trait Asker {
+    type Error;
+
+    async fn rows(&self, statement: Statement) -> Result<Vec<Row>, Self::Error>;
+
+    /// `None` if the database finds fault with the statement itself.
+    async fn rows_unless_refused(&self, statement: Statement) -> Result<Option<Vec<Row>>, Self::Error>;
+}
+
+impl Row {
+    /// Empty for NULL.
+    pub(crate) fn text(&self, position: usize) -> &str {
+        self.0.get(position).and_then(Value::as_text).unwrap_or_default()
+    }
+
+    pub(crate) fn number(&self, position: usize) -> i64 {
+        match self.0.get(position) {
+            Some(Value::Integer(number)) => *number,
+            Some(Value::Boolean(truth)) => (*truth).into(),
+            _ => 0,
+        }
+    }
+
+    pub(crate) fn flag(&self, position: usize) -> bool {
+        self.number(position) > 0
+    }
+}
+
+/// Neighbouring rows that agree in their first `width` values.
+pub(crate) fn grouped(rows: &[Row], width: usize) -> impl Iterator<Item = &[Row]> {
+    rows.chunk_by(move |left, right| left.0.get(..width) == right.0.get(..width))
+}
+
+/// From rows of: table, constraint, parent, column, and the parent's column or NULL.
+pub(crate) fn foreign_keys(rows: &[Row]) -> Vec<ForeignKey> {
+    let key = |rows: &[Row]| ForeignKey {
+        table: rows[0].text(0).to_owned(),
+        columns: rows.iter().map(|row| row.text(3).to_owned()).collect(),
+        parent: rows[0].text(2).to_owned(),
+        parent_columns: rows.iter().filter_map(|row| row.0.get(4)?.as_text()).map(str::to_owned).collect(),
+    };
+    grouped(rows, 2).map(key).collect()
+}
+
+/// From a table's rows, each with its column's place in the key (or 0) at `position`.
+pub(crate) fn primary_key(columns: &[Row], position: usize) -> Vec<usize> {
+    let mut key: Vec<usize> = (0..columns.len()).filter(|&column| columns[column].flag(position)).collect();
+    key.sort_by_key(|&column| columns[column].number(position));
+    key
+}
+
+pub(crate) fn fallback(is_generated: bool, is_serial: bool, has_default: bool) -> Fallback {
+    match (is_generated, is_serial, has_default) {
+        (true, _, _) => Fallback::Generated,
+        (_, true, _) => Fallback::Serial,
+        (_, _, true) => Fallback::DefaultValue,
+        _ => Fallback::Nothing,
+    }
+}

@@ -1,0 +1,117 @@
+//! What the strictly typed databases have in common.
+
+use rowgate_catalog::{Class, Field};
+use rowgate_notation::{Moment, spelled};
+use rowgate_rows::Value;
+use rowgate_shapes::Kind;
+
+use crate::Operand;
+use crate::text::Sql;
+
+pub const LIKE_ESCAPE: &str = " ESCAPE '!'";
+
+pub fn moment<'a>(kind: Kind, value: &'a Value) -> Option<Moment<'a>> {
+    value.as_text().filter(|_| kind.is_temporal()).and_then(|text| Moment::parse(kind, text))
+}
+
+pub fn sortable(sql: &mut Sql, field: Field) {
+    match field.native.class {
+        Class::Opaque | Class::Array | Class::Geometry => sql.shown(field),
+        _ => sql.column(field),
+    };
+}
+
+/// The database would round or cut these without a word.
+pub fn misfit(field: Field, value: &Value) -> Option<String> {
+    let kind = field.column.kind;
+    match moment(kind, value) {
+        Some(moment) if kind == Kind::Date && !(Moment { zone: "", ..moment }).is_just_a_day() => {
+            Some("has a time of day, and the column holds only dates".into())
+        }
+        Some(moment)
+            if kind == Kind::Time && moment.offset_minutes() != 0 && field.native.class != Class::Zoned =>
+        {
+            Some("has an offset, which the column cannot hold".into())
+        }
+        _ => out_of_bounds(field, value),
+    }
+}
+
+pub fn out_of_bounds(field: Field, value: &Value) -> Option<String> {
+    let (least, most) = field.native.bounds.unwrap_or((i64::MIN, i64::MAX.unsigned_abs()));
+    let number: i128 = match value {
+        Value::Integer(number) if field.column.kind == Kind::Integer => (*number).into(),
+        Value::Decimal(digits) if field.column.kind == Kind::Integer => digits.parse().ok()?,
+        _ => return None,
+    };
+    (number < least.into() || number > most.into()).then(|| format!("is not between {least} and {most}"))
+}
+
+/// A date-time is brought to UTC, for a column with no zone would just drop its offset.
+pub fn plain_moment(field: Field, value: &Value) -> Option<String> {
+    let moment = moment(field.column.kind, value)?;
+    match field.column.kind {
+        Kind::Date => Some(moment.date.to_owned()),
+        Kind::Time if field.native.class == Class::Zoned => Some(moment.written(Kind::Time, ' ')),
+        Kind::Time => Some(Moment { zone: "", ..moment }.written(Kind::Time, ' ')),
+        _ => moment.in_utc(),
+    }
+}
+
+/// `as_text` writes the column as the text that a response would show.
+pub fn equals_any(
+    sql: &mut Sql,
+    field: Field,
+    operands: &[&Operand],
+    as_text: fn(&mut Sql, Field),
+    text: fn(&mut Sql, String),
+) {
+    let is_opaque = matches!(field.native.class, Class::Opaque | Class::Geometry);
+    let (as_texts, typed): (Vec<&Operand>, Vec<&Operand>) =
+        operands.iter().partition(|it| it.is_stray || is_opaque);
+    if !typed.is_empty() {
+        sql.column(field)
+            .push(" IN (")
+            .each(&typed, ", ", |sql, operand| sql.value(field, &operand.value))
+            .push(")");
+    }
+    if !as_texts.is_empty() {
+        as_text(sql.push(if typed.is_empty() { "" } else { " OR " }), field);
+        let texts = as_texts.iter().map(|operand| operand.text.clone());
+        // A JSON string is shown without its quotes.
+        let quoted = texts
+            .clone()
+            .filter(|_| field.column.kind == Kind::Json)
+            .map(|text| serde_json::Value::from(text).to_string());
+        sql.push(" IN (").each(texts.chain(quoted), ", ", |sql, candidate| {
+            text(sql, candidate);
+            sql
+        });
+        sql.push(")");
+    }
+}
+
+/// A date alone, as the end of a range of date-times, includes all of that day.
+pub fn within(sql: &mut Sql, field: Field, from: Option<&Operand>, to: Option<&Operand>) {
+    let end = |to: &Operand| match moment(field.column.kind, &to.value) {
+        Some(day) if field.column.kind == Kind::DateTime && day.clock.is_empty() => {
+            Value::text(format!("{}T23:59:59.999999", day.date))
+        }
+        _ => to.value.clone(),
+    };
+    let bounds = [from.map(|from| (" >= ", from.value.clone())), to.map(|to| (" <= ", end(to)))];
+    sql.each(bounds.into_iter().flatten(), " AND ", |sql, (operator, bound)| {
+        sql.sortable(field).push(operator);
+        match field.native.class {
+            Class::Opaque | Class::Array | Class::Geometry => sql.bind(Value::text(spelled(&bound))),
+            _ => sql.value(field, &bound),
+        }
+    });
+}
+
+/// To be followed by `LIKE_ESCAPE`. `separator` is what the database writes between date and time.
+pub fn like_pattern(field: Field, pieces: &[String], separator: &str) -> String {
+    let plain = |piece: &String| piece.replace('!', "!!").replace('%', "!%").replace('_', "!_");
+    let pattern = pieces.iter().map(plain).collect::<Vec<_>>().join("%");
+    if field.column.kind == Kind::DateTime { pattern.replace(['T', ' '], separator) } else { pattern }
+}

@@ -1,0 +1,64 @@
+use rowgate_notation::{parse_number, spelled};
+use rowgate_rows::Value;
+use rowgate_shapes::Kind;
+
+use super::Sqlite;
+use super::values::stored_as;
+use crate::Page;
+use crate::dialect::Grammar;
+use crate::template::{Lexicon, Usage};
+use crate::text::Sql;
+
+impl Grammar for Sqlite {
+    fn name_quote(&self) -> char {
+        '"'
+    }
+
+    fn max_parameters(&self) -> usize {
+        32_766
+    }
+
+    fn page(&self, sql: &mut Sql, page: Page) {
+        // The sums keep SQLite from looking at the values, for which it would plan the query anew.
+        if page != Page::default() {
+            sql.push(" LIMIT 0 + ").bind(Value::Integer(page.limit.unwrap_or(-1)));
+            sql.push(" OFFSET 0 + ").bind(Value::Integer(page.offset.unwrap_or(0)));
+        }
+    }
+
+    fn row_identity(&self) -> Option<&'static str> {
+        Some("_rowid_")
+    }
+
+    fn defer_foreign_keys(&self) -> Option<&'static str> {
+        Some("PRAGMA defer_foreign_keys = ON")
+    }
+
+    fn lexicon(&self) -> Lexicon {
+        Lexicon::Sqlite
+    }
+
+    fn argument(&self, sql: &mut Sql, value: &Value, usage: &Usage) {
+        let as_given = stored_as(Kind::Any, value).into_owned();
+        let text = spelled(value);
+        let Some(number) = parse_number(&text).map(|number| stored_as(Kind::Any, &number).into_owned())
+        else {
+            sql.bind(as_given);
+            return;
+        };
+        match usage {
+            Usage::Plain | Usage::TestedForNull => sql.bind(as_given),
+            Usage::ComparedWithText => sql.bind(Value::text(text)),
+            Usage::Listed if spelled(&number) != text && text.starts_with('0') => sql.bind(Value::text(text)),
+            Usage::Listed => sql.bind(number).push(", ").bind(Value::text(text)),
+            // The cast makes SQLite read the other side as a number too, if it looks like one.
+            Usage::Compared | Usage::ComparedWithColumn(_) => {
+                sql.push("CAST(").bind(number).push(" AS NUMERIC)")
+            }
+        };
+    }
+
+    fn description(&self, query: &str) -> String {
+        format!("SELECT * FROM ({query}) AS described LIMIT 0")
+    }
+}

@@ -1,0 +1,15 @@
+use crate::runtime::bindings::database::{Cause, Failure};
+
+pub fn failed(cause: Cause, text: impl ToString) -> Failure {
+    Failure { cause, code: String::new(), text: text.to_string() }
+}
+
+/// No dialect has a meaning for it, so it is logged and answered with 500.
+pub fn internal(text: impl ToString) -> Failure {
+    failed(Cause::Refused, text)
+}
+
+/// With its causes, where drivers keep what is worth knowing.
+pub fn unreachable(error: impl Into<anyhow::Error>) -> Failure {
+    failed(Cause::Unreachable, format!("{:#}", error.into()))
+}

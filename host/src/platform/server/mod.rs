@@ -1,0 +1,47 @@
+//! Databases that are reached over the network. They share a pool, and each has its own `Session`.
+
+mod libsql;
+mod mysql;
+mod pool;
+mod postgres;
+mod read;
+mod sink;
+mod tls;
+mod transaction;
+
+use async_trait::async_trait;
+use futures::future::BoxFuture;
+
+pub use self::pool::Pools;
+use self::sink::Sink;
+pub use self::transaction::Transaction;
+use super::failures::internal;
+use crate::runtime::bindings::database::{Failure, Source, Statement};
+
+/// One connection. It cannot write, except between `Begin` and the end of that transaction.
+#[async_trait]
+trait Session: Send {
+    /// Runs the statement once for each row of its parameters, telling the sink of each row and each run.
+    async fn run(&mut self, statement: &Statement, sink: &mut Sink) -> Result<(), Failure>;
+
+    async fn frame(&mut self, step: Step) -> Result<(), Failure>;
+
+    /// Stops on the server what the connection is doing. Closing it would not.
+    fn cancellation(&self) -> BoxFuture<'static, ()>;
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    Begin,
+    Commit,
+    Rollback,
+}
+
+async fn open(source: &Source) -> Result<Box<dyn Session>, Failure> {
+    Ok(match source {
+        Source::Postgresql(server) => Box::new(postgres::Connection::open(server).await?),
+        Source::Mysql(server) => Box::new(mysql::Connection::open(server).await?),
+        Source::Libsql(remote) => Box::new(libsql::Connection::open(remote).await?),
+        Source::Sqlite(_) => return Err(internal("a file is no server")),
+    })
+}

@@ -1,0 +1,44 @@
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::Sink;
+use super::pool::Pool;
+use crate::platform::cursor::{Cursor, Part, PartSender, Running};
+use crate::platform::failures::failed;
+use crate::platform::watch::Watch;
+use crate::runtime::bindings::database::{Cause, Failure, Query, Statement};
+
+impl Pool {
+    /// Losing the race drops the lease, which cancels the query on the server.
+    pub async fn read(self: Arc<Self>, query: Query) -> Result<(Part, Option<Cursor>), Failure> {
+        let watch = Watch::new(Duration::from_millis(query.timeout_ms.into()));
+        let (running, sender) = Running::new(&watch);
+        tokio::spawn(async move {
+            let last = tokio::select! {
+                last = self.stream(&query.statement, &watch, &sender) => last,
+                () = watch.over() => Err(failed(Cause::TimedOut, "")),
+                () = sender.closed() => return,
+            };
+            // Fails only if nobody waits for it any more.
+            let _ = sender.send(last).await;
+        });
+        running.first().await
+    }
+
+    /// Sends each part but the last, which it returns.
+    async fn stream(
+        self: &Arc<Self>,
+        statement: &Statement,
+        watch: &Watch,
+        sender: &PartSender,
+    ) -> Result<Part, Failure> {
+        loop {
+            let mut lease = self.lease().await?;
+            let mut sink = Sink::new(watch.clone(), Some(sender.clone()));
+            match lease.run(statement, &mut sink).await {
+                Err(failure) if failure.cause == Cause::Unreachable && lease.was_idle && !sink.has_sent => {}
+                outcome => return outcome.map(|()| sink.into_last_part()),
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Collects what a statement gives.
+
+use rowgate_rows::{BATCH_BYTES, BatchBuilder};
+
+use crate::platform::cursor::{Part, PartSender};
+use crate::platform::failures::internal;
+use crate::platform::watch::Watch;
+use crate::runtime::bindings::database::{Effect, Failure, Heading};
+
+pub struct Sink {
+    headings: Vec<Heading>,
+    batch: BatchBuilder,
+    rows_changed: u64,
+    generated_ids: Vec<u64>,
+    /// How many runs of the statement are done.
+    pub runs: u32,
+    pub has_sent: bool,
+    watch: Watch,
+    /// Where full batches go. Without it, all rows are kept.
+    sender: Option<PartSender>,
+}
+
+impl Sink {
+    pub fn new(watch: Watch, sender: Option<PartSender>) -> Self {
+        let (headings, generated_ids, batch) = (Vec::new(), Vec::new(), BatchBuilder::new(0));
+        Self { headings, batch, rows_changed: 0, generated_ids, runs: 0, has_sent: false, watch, sender }
+    }
+
+    /// Comes before the first row. `headings` is called only if they are wanted.
+    pub fn describe(&mut self, is_known: bool, width: usize, headings: impl FnOnce() -> Vec<Heading>) {
+        if self.runs == 0 {
+            self.batch = BatchBuilder::new(width);
+            self.headings = if is_known { Vec::new() } else { headings() };
+        }
+    }
+
+    /// The batch to which to add one more row.
+    pub async fn room_for_a_row(&mut self) -> Result<&mut BatchBuilder, Failure> {
+        if let Some(sender) = self.sender.as_ref().filter(|_| self.batch.byte_len() >= BATCH_BYTES) {
+            let part = Part {
+                headings: std::mem::take(&mut self.headings),
+                rows: self.batch.take(),
+                is_last: false,
+            };
+            self.has_sent = true;
+            self.watch.pause();
+            sender.send(Ok(part)).await.map_err(internal)?;
+            self.watch.renew();
+        }
+        Ok(&mut self.batch)
+    }
+
+    pub fn end_run(&mut self, rows_changed: u64, generated_id: Option<u64>) {
+        self.runs += 1;
+        self.rows_changed += rows_changed;
+        self.generated_ids.extend(generated_id);
+        self.watch.renew();
+    }
+
+    pub fn into_last_part(self) -> Part {
+        Part { headings: self.headings, rows: self.batch.finish(), is_last: true }
+    }
+
+    pub fn into_effect(self) -> Effect {
+        let Self { rows_changed, headings, generated_ids, .. } = self;
+        Effect { rows_changed, headings, returned: self.batch.finish(), generated_ids }
+    }
+}

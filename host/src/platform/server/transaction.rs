@@ -1,0 +1,61 @@
+use std::sync::Arc;
+use std::time::Duration;
+
+use parking_lot::Mutex;
+
+use super::pool::{Lease, Pool};
+use super::{Sink, Step};
+use crate::platform::failures::{failed, internal};
+use crate::platform::watch::Watch;
+use crate::runtime::bindings::database::{Cause, Effect, FailedRun, Failure, Statement};
+
+#[derive(Clone)]
+pub struct Transaction {
+    /// Taken out for each call, and put back only if that succeeds.
+    lease: Arc<Mutex<Option<Lease>>>,
+    timeout: Duration,
+}
+
+impl Pool {
+    pub async fn begin(self: Arc<Self>, timeout_ms: u32) -> Result<Transaction, Failure> {
+        let timeout = Duration::from_millis(timeout_ms.into());
+        let begin = async {
+            loop {
+                let mut lease = self.lease().await?;
+                match lease.frame(Step::Begin).await {
+                    Err(failure) if failure.cause == Cause::Unreachable && lease.was_idle => {}
+                    outcome => return outcome.map(|()| lease),
+                }
+            }
+        };
+        let lease = in_time(&Watch::new(timeout), begin).await?;
+        Ok(Transaction { lease: Arc::new(Mutex::new(Some(lease))), timeout })
+    }
+}
+
+impl Transaction {
+    pub async fn execute(&self, statement: Statement) -> Result<Effect, FailedRun> {
+        let mut lease = self.take_lease().map_err(|failure| FailedRun { run: 0, failure })?;
+        let watch = Watch::new(self.timeout);
+        let mut sink = Sink::new(watch.clone(), None);
+        let outcome = in_time(&watch, lease.run(&statement, &mut sink)).await;
+        outcome.map_err(|failure| FailedRun { run: sink.runs, failure })?;
+        *self.lease.lock() = Some(lease);
+        Ok(sink.into_effect())
+    }
+
+    pub async fn commit(&self) -> Result<(), Failure> {
+        in_time(&Watch::new(self.timeout), self.take_lease()?.frame(Step::Commit)).await
+    }
+
+    fn take_lease(&self) -> Result<Lease, Failure> {
+        self.lease.lock().take().ok_or_else(|| internal("the transaction has ended"))
+    }
+}
+
+async fn in_time<T>(watch: &Watch, work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
+    tokio::select! {
+        outcome = work => outcome,
+        () = watch.over() => Err(failed(Cause::TimedOut, "")),
+    }
+}

@@ -1,0 +1,219 @@
+//! Logins, TLS, time limits, and servers that go away.
+
+use serde_json::json;
+
+use crate::queries::query;
+use crate::support::{
+    Database, Engine, Gateway, Host, SHOP, Server, Stack, assert_mentions, eventually, rowgate,
+};
+
+on_engines!(networked: [libsql = Libsql, postgresql = Postgresql, mysql = Mysql] {
+    a_database_that_is_down_comes_back_by_itself,
+    unknown_names_cause_no_reflection,
+});
+
+on_postgresql_and_mysql!(
+    a_mapped_login_has_only_its_own_grants,
+    a_wrong_password_is_told_to_nobody,
+    db_schema_chooses_the_tables,
+    a_slow_statement_is_stopped_on_the_server,
+    many_tables_take_no_more_queries,
+    an_unknown_authority_is_not_trusted,
+);
+
+fn status(gateway: &Gateway, id: &str) -> String {
+    let databases = gateway.json("/db.json");
+    let listed = databases.as_array().unwrap().iter().find(|database| database["db_id"] == id);
+    listed.unwrap()["status"].as_str().unwrap().to_owned()
+}
+
+fn a_database_that_is_down_comes_back_by_itself(stack: Stack) {
+    let other = Stack { engine: Engine::Postgresql, ..stack }.with(SHOP);
+    let (mut setup, relay) = stack.with(SHOP).through_a_relay();
+    setup.config["databases"]["other"] = json!({"db_type": "postgresql", "connection": other.connection()});
+    setup.config["users"]["public"]["databases"]["other"] = json!({});
+    relay.set_down(true);
+    let shop = setup.start();
+
+    for _ in 0..2 {
+        shop.request("GET", "tag.json").expect(503);
+        shop.request("POST", "tag.json").json(json!({"name": "lost"})).expect(503);
+        shop.get("/db/other/tag.json");
+        assert_eq!([status(&shop, "shop"), status(&shop, "other")], ["Disconnected", "Connected"]);
+        relay.set_down(false);
+        assert_eq!(
+            (shop.json("tag/id/3/name.json"), status(&shop, "shop")),
+            (json!("gift"), "Connected".into())
+        );
+
+        // A restart between two requests goes unnoticed.
+        relay.set_down(false);
+        shop.request("PUT", "tag/id/4/name.json").json(json!("scarce")).expect(204);
+        relay.set_down(true);
+    }
+}
+
+/// Words that only the query for columns has.
+fn reflection_words(engine: Engine) -> &'static str {
+    match engine {
+        Engine::Postgresql => "attgenerated",
+        Engine::Mysql => "is_nullable = 'YES'",
+        _ => "pragma_table_xinfo",
+    }
+}
+
+fn unknown_names_cause_no_reflection(stack: Stack) {
+    let (setup, relay) = stack.with(SHOP).through_a_relay();
+    let shop = setup.start();
+    shop.get("tag.json");
+    assert!(relay.times_heard(reflection_words(stack.engine)) > 0);
+    for number in 0..40 {
+        shop.request("GET", &format!("nothing{number}.json")).expect(404);
+    }
+    assert_eq!(relay.times_heard(reflection_words(stack.engine)), 0);
+}
+
+fn many_tables_take_no_more_queries(stack: Stack) {
+    let table = |number: usize| {
+        format!(
+            "CREATE TABLE t{number} (id int PRIMARY KEY, name varchar(9), up int REFERENCES t{} (id));",
+            number / 2
+        )
+    };
+    let (setup, relay) = stack.with_native(&(0..500).map(table).collect::<String>()).through_a_relay();
+    let gateway = setup.start();
+    assert_eq!(gateway.json("/db/shop.json")["shop"].as_object().unwrap().len(), 501);
+    assert_eq!(gateway.json("t499/t249/t124/t62.json"), json!([]));
+    // Our host also asks for the tables as it starts, for its welcome.
+    assert!((1..=2).contains(&relay.times_heard(reflection_words(stack.engine))));
+}
+
+fn a_mapped_login_has_only_its_own_grants(stack: Stack) {
+    let mut setup = stack.with(SHOP);
+    let (owner, reader) = (setup.database.name.clone(), format!("{}_reader", setup.database.name));
+    setup.database.add_login(&reader);
+    setup.database.as_administrator(Some(&owner), &format!("GRANT SELECT ON tag TO {reader}"));
+    setup.config["users"]["public"]["databases"]["shop"] =
+        json!({"dbuser": reader, "dbpass": Database::PASSWORD});
+    let shop = setup
+        .key("connection", json!(format!("127.0.0.1:{}/{owner}", stack.engine.port())))
+        .key("autoload_user", json!({"dbuser": owner, "dbpass": Database::PASSWORD}))
+        .start();
+
+    shop.get("tag.json");
+    shop.request("GET", "product.json").expect(403);
+    shop.request("GET", "tag.json?depth=1").expect(403);
+    shop.request("POST", "tag.json").json(json!({"name": "x"})).expect(403);
+}
+
+fn a_wrong_password_is_told_to_nobody(stack: Stack) {
+    let setup = stack.with(SHOP);
+    let login = json!({"dbuser": setup.database.name, "dbpass": "hunter2"});
+    let mut shop = setup.key("autoload_user", login).start();
+    assert!(!shop.request("GET", "tag.json").refused(503).contains("hunter2"));
+    assert!(!shop.server.wait_for_log("cannot be reached").contains("hunter2"));
+}
+
+fn db_schema_chooses_the_tables(stack: Stack) {
+    let setup = stack.with(SHOP);
+    let schema = format!("{} two", setup.database.name);
+    setup.database.execute(&format!(
+        "CREATE SCHEMA \"{schema}\"; CREATE TABLE \"{schema}\".tag (code int PRIMARY KEY)"
+    ));
+    let shop = setup.key("db_schema", json!(schema)).start();
+    assert_eq!(
+        shop.request("POST", "tag.json").json(json!({"code": 7})).expect(201).text(),
+        "/db/shop/tag/code/7"
+    );
+    shop.request("DELETE", "tag/code/7").expect(204);
+    shop.request("GET", "product.json").expect(404);
+    assert_eq!(shop.count("tag"), 4);
+}
+
+/// A gateway with a query that sleeps, and a way to tell whether the server is running that.
+fn sleepy(stack: Stack, timeout: u32) -> (Gateway, impl Fn(&Gateway) -> bool) {
+    let (sleep, running) = match stack.engine {
+        Engine::Postgresql => (
+            "pg_sleep(300)::text",
+            "pg_stat_activity WHERE datname = current_database() AND state = 'active' AND query",
+        ),
+        _ => ("sleep(300)", "information_schema.processlist WHERE db = database() AND info"),
+    };
+    let queries = json!({"nap": query(&format!("SELECT {sleep} AS nap FROM tag"), "GET")});
+    let shop = stack
+        .with(SHOP)
+        .section("queries", queries)
+        .section("settings", json!({"statement_timeout": timeout}))
+        .start();
+    (shop, move |shop: &Gateway| shop.count(&format!("{running} LIKE concat('WITH%sleep(', '300)%')")) > 0)
+}
+
+fn a_slow_statement_is_stopped_on_the_server(stack: Stack) {
+    let (shop, is_running) = sleepy(stack, 2);
+    shop.request("GET", "/query/nap.json").expect(504);
+    eventually(|| !is_running(&shop));
+    shop.get("tag.json");
+}
+
+#[test]
+fn a_client_that_leaves_cancels_its_query() {
+    for engine in [Engine::Postgresql, Engine::Mysql] {
+        let (shop, is_running) = sleepy(Stack { host: Host::Own, engine }, 600);
+        let socket = shop.request("GET", "/query/nap.json").send_part(0);
+        eventually(|| is_running(&shop));
+        drop(socket);
+        eventually(|| !is_running(&shop));
+    }
+}
+
+fn with_tls(stack: Stack, host: &str, parameters: &str) -> Gateway {
+    let setup = stack.with(SHOP);
+    let connection = format!("{}?{parameters}", setup.connection().replace("127.0.0.1", host));
+    setup.key("connection", json!(connection)).start()
+}
+
+fn an_unknown_authority_is_not_trusted(stack: Stack) {
+    for mode in ["require", "prefer"] {
+        let mut shop = with_tls(stack, "localhost", &format!("sslmode={mode}"));
+        shop.request("GET", "tag.json").expect(503);
+        assert_mentions(&shop.server.wait_for_log("cannot be reached"), &["certificate"]);
+    }
+}
+
+#[test]
+fn tls_takes_a_trusted_certificate_with_the_right_name() {
+    let trust = format!("sslrootcert={}", std::env::var("ROWGATE_TEST_AUTHORITY").unwrap());
+    for engine in [Engine::Postgresql, Engine::Mysql] {
+        let stack = Stack { host: Host::Own, engine };
+        with_tls(stack, "127.0.0.1", &trust).request("GET", "tag.json").expect(503);
+
+        let (setup, relay) = stack.with(SHOP).through_a_relay();
+        let connection = format!("{}?{trust}", setup.connection().replace("127.0.0.1", "localhost"));
+        setup.key("connection", json!(connection)).start().get("tag.json");
+        assert_eq!(relay.times_heard("SELECT"), 0);
+    }
+}
+
+#[test]
+fn urls_on_the_command_line_take_sqlalchemys_spellings() {
+    let setups = [Engine::Postgresql, Engine::Mysql, Engine::Libsql]
+        .map(|engine| Stack { host: Host::Own, engine }.with(SHOP));
+    let [postgresql, mysql, libsql] = setups.each_ref().map(|setup| setup.connection());
+    let arguments = [
+        postgresql.replace("postgresql:", "postgresql+psycopg2:"),
+        format!("m={}?charset=utf8mb4", mysql.replace("mysql:", "mariadb+pymysql:")),
+        format!("l={libsql}"),
+        format!("refused={libsql}-wrong"),
+    ];
+    let folder = tempfile::TempDir::new().unwrap();
+    let mut server = Server::start(
+        rowgate(folder.path()).args(["serve", "--listen", "127.0.0.1:0"]).args(arguments),
+        folder.path(),
+    );
+    for id in [&*setups[0].database.name, "m", "l"] {
+        server.request("GET", &format!("/db/{id}/tag/id/1.json")).expect(200);
+        server.request("DELETE", &format!("/db/{id}/tag/id/1.json")).expect(403);
+    }
+    server.request("GET", "/db/refused/tag.json").expect(503);
+    assert!(!server.wait_for_log("cannot be reached").contains("token-wrong"));
+}

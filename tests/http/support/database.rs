@@ -1,0 +1,200 @@
+//! A database of its own for each test, and a way into it that does not lead through Rowgate.
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use mysql_async::prelude::Queryable;
+use rusqlite::types::ValueRef;
+use serde_json::{Value, json};
+use tokio_postgres::SimpleQueryMessage;
+use tokio_postgres::types::Type;
+
+use super::with_plain_numbers;
+
+static RUNTIME: LazyLock<tokio::runtime::Runtime> = LazyLock::new(|| tokio::runtime::Runtime::new().unwrap());
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Engine {
+    Sqlite,
+    Libsql,
+    Postgresql,
+    Mysql,
+}
+
+pub struct Database {
+    pub engine: Engine,
+    /// On a server, also the name of the user who owns it.
+    pub name: String,
+    pub file: PathBuf,
+}
+
+impl Engine {
+    pub fn is_server(self) -> bool {
+        matches!(self, Self::Postgresql | Self::Mysql)
+    }
+
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
+    pub fn port(self) -> u16 {
+        let variable = format!("ROWGATE_TEST_{}_PORT", self.name().to_uppercase());
+        std::env::var(&variable)
+            .unwrap_or_else(|_| panic!("{variable} is not set; scripts/test starts the server"))
+            .parse()
+            .unwrap()
+    }
+}
+
+impl Database {
+    /// Every login has it. It is meant to need escaping.
+    pub const PASSWORD: &str = "p@ss/w0rd #1";
+
+    pub fn create(engine: Engine, folder: &Path) -> Self {
+        let name = format!("t{:016x}", fastrand::u64(..));
+        let database = Self { engine, name: name.clone(), file: folder.join("data.sqlite") };
+        database.add_login(&name);
+        match engine {
+            Engine::Sqlite | Engine::Libsql => database.execute(""),
+            Engine::Postgresql => {
+                database.as_administrator(None, &format!("CREATE DATABASE {name} OWNER {name}"))
+            }
+            Engine::Mysql => {
+                let create = format!(
+                    "CREATE DATABASE {name} COLLATE utf8mb4_nopad_bin; GRANT ALL ON `{name}%`.* TO {name}"
+                );
+                database.as_administrator(None, &create);
+            }
+        }
+        database
+    }
+
+    pub fn add_login(&self, user: &str) {
+        match self.engine {
+            Engine::Sqlite | Engine::Libsql => {}
+            Engine::Postgresql => {
+                self.as_administrator(None, &format!("CREATE USER {user} PASSWORD '{}'", Self::PASSWORD))
+            }
+            Engine::Mysql => {
+                self.as_administrator(None, &format!("CREATE USER {user} IDENTIFIED BY '{}'", Self::PASSWORD))
+            }
+        }
+    }
+
+    pub fn sqlite(&self) -> rusqlite::Connection {
+        let connection = rusqlite::Connection::open(&self.file).unwrap();
+        connection.busy_timeout(Duration::from_secs(60)).unwrap();
+        connection
+    }
+
+    /// On every engine, double quotes are for names and a backslash is a backslash.
+    pub fn execute(&self, sql: &str) {
+        match self.engine {
+            Engine::Sqlite | Engine::Libsql => self.sqlite().execute_batch(sql).unwrap(),
+            Engine::Postgresql => {
+                self.as_administrator(Some(&self.name), &format!("SET ROLE {}; {sql}", self.name))
+            }
+            Engine::Mysql if sql.trim().is_empty() => {}
+            Engine::Mysql => self.as_administrator(Some(&self.name), sql.trim()),
+        }
+    }
+
+    pub fn as_administrator(&self, database: Option<&str>, sql: &str) {
+        RUNTIME.block_on(async {
+            match self.engine {
+                Engine::Mysql => {
+                    mysql(database).await.query_iter(sql).await.unwrap().drop_result().await.unwrap()
+                }
+                _ => postgresql(database).await.batch_execute(sql).await.unwrap(),
+            }
+        });
+    }
+
+    /// A list of lists.
+    pub fn rows(&self, sql: &str) -> Value {
+        with_plain_numbers(match self.engine {
+            Engine::Sqlite | Engine::Libsql => sqlite_rows(&self.sqlite(), sql),
+            Engine::Postgresql => RUNTIME.block_on(postgresql_rows(&self.name, sql)),
+            Engine::Mysql => RUNTIME.block_on(mysql_rows(&self.name, sql)),
+        })
+    }
+}
+
+impl Drop for Database {
+    fn drop(&mut self) {
+        // Hundreds of them would fill gigabytes.
+        if self.engine == Engine::Postgresql && !std::thread::panicking() {
+            self.as_administrator(None, &format!("DROP DATABASE {} WITH (FORCE)", self.name));
+        }
+    }
+}
+
+async fn postgresql(database: Option<&str>) -> tokio_postgres::Client {
+    let address = format!(
+        "postgres://postgres@127.0.0.1:{}/{}",
+        Engine::Postgresql.port(),
+        database.unwrap_or("postgres")
+    );
+    let (client, socket) = tokio_postgres::connect(&address, tokio_postgres::NoTls).await.unwrap();
+    tokio::spawn(socket);
+    client
+}
+
+async fn mysql(database: Option<&str>) -> mysql_async::Conn {
+    let address = format!(
+        "mysql://root@127.0.0.1:{}/{}?prefer_socket=false",
+        Engine::Mysql.port(),
+        database.unwrap_or_default()
+    );
+    let mut connection = mysql_async::Conn::from_url(address).await.unwrap();
+    connection.query_drop("SET NAMES utf8mb4, sql_mode = 'ANSI_QUOTES,NO_BACKSLASH_ESCAPES'").await.unwrap();
+    connection
+}
+
+pub fn sqlite_rows(connection: &rusqlite::Connection, sql: &str) -> Value {
+    let as_json = |value: ValueRef| match value {
+        ValueRef::Null => Value::Null,
+        ValueRef::Integer(number) => json!(number),
+        ValueRef::Real(number) if number.is_finite() => json!(number),
+        ValueRef::Real(number) => json!({"real": number.to_string()}),
+        ValueRef::Text(text) => json!(String::from_utf8_lossy(text)),
+        ValueRef::Blob(bytes) => json!({"blob": bytes}),
+    };
+    let mut statement = connection.prepare(sql).unwrap();
+    let width = statement.column_count();
+    let rows = statement
+        .query_map([], |row| (0..width).map(|at| row.get_ref(at).map(as_json)).collect::<Result<Value, _>>());
+    rows.unwrap().map(Result::unwrap).collect()
+}
+
+async fn postgresql_rows(database: &str, sql: &str) -> Value {
+    let client = postgresql(Some(database)).await;
+    let prepared = client.prepare(sql).await.unwrap();
+    let is_number = |at: usize| {
+        [Type::INT4, Type::INT8, Type::FLOAT8, Type::NUMERIC].contains(prepared.columns()[at].type_())
+    };
+    let messages = client.simple_query(sql).await.unwrap();
+    let rows = messages
+        .iter()
+        .filter_map(|message| if let SimpleQueryMessage::Row(row) = message { Some(row) } else { None });
+    rows.map(|row| {
+        (0..row.len()).map(|at| cell(row.get(at).map(str::as_bytes), is_number(at))).collect::<Value>()
+    })
+    .collect()
+}
+
+async fn mysql_rows(database: &str, sql: &str) -> Value {
+    let rows: Vec<mysql_async::Row> = mysql(Some(database)).await.query(sql).await.unwrap();
+    let cell_at = |row: &mysql_async::Row, at: usize| {
+        let bytes: Option<Vec<u8>> = row.get(at).unwrap();
+        cell(bytes.as_deref(), row.columns_ref()[at].column_type().is_numeric_type())
+    };
+    rows.iter().map(|row| (0..row.len()).map(|at| cell_at(row, at)).collect::<Value>()).collect()
+}
+
+fn cell(bytes: Option<&[u8]>, is_number: bool) -> Value {
+    let Some(bytes) = bytes else { return Value::Null };
+    let number = serde_json::from_slice(bytes).ok().filter(|_| is_number);
+    number.unwrap_or_else(|| str::from_utf8(bytes).map_or_else(|_| json!({"blob": bytes}), Value::from))
+}
