@@ -7,7 +7,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::queries::query;
-use crate::support::{AWKWARD, Engine, Gateway, SHOP, Stack, succeed};
+use crate::support::{AWKWARD, Engine, Gateway, Host, SHOP, Stack, succeed};
 
 on_every_engine!(
     a_json_schema_has_the_familiar_shape,
@@ -136,7 +136,11 @@ fn csv_and_query_schemas_name_their_types(stack: Stack) {
     let expected = "Name,Type,Nullable,Length\r\nid,int,False,\r\nname,str,False,80\r\ncategory_id,int,True,\r\n\
                     price,decimal.Decimal,False,\r\nin_stock,bool,False,\r\nadded_on,datetime.date,False,\r\n";
     assert_eq!(shop.get("product.csv?schema").text(), expected);
-    let types = ["string", "integer", "number"].map(|name| json!({"type": [name, "null"]}));
+    let mut types = ["string", "integer", "number"].map(|name| json!({"type": [name, "null"]}));
+    if (stack.engine, stack.host) == (Engine::Mysql, Host::Spin) {
+        // Spin does not tell a text with a binary collation from bytes.
+        types[0] = json!({"type": ["string", "number", "null"]});
+    }
     let row = json!({"type": "object", "properties": {"name": types[0], "id": types[1], "half": types[2]}});
     assert_eq!(shop.json("/query/q.json?schema"), json!({"type": "array", "items": row, "minItems": 1}));
 }

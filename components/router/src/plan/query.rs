@@ -107,7 +107,14 @@ impl QueryPlan {
                 ))
             })
         };
-        given.into_iter().zip(&self.template.parameters).map(required).collect()
+        let names = &self.template.parameters;
+        let arguments: Vec<_> = given.into_iter().zip(names).map(required).collect::<Result<_, _>>()?;
+        match self.template.miscounted(&arguments).map(|position| &names[position]) {
+            Some(name) => {
+                Err(Problem::bad_request(format!("The parameter '{name}' must be a whole number.")))
+            }
+            None => Ok(arguments),
+        }
     }
 
     /// Takes the result as a view and the names of its columns, which only the database can tell.

@@ -75,7 +75,9 @@ impl Grammar for Mysql {
     fn argument(&self, sql: &mut Sql, value: &Value, usage: &Usage) {
         sql.bind(match (value, usage) {
             (Value::Boolean(truth), _) => Value::Integer((*truth).into()),
-            (Value::Null, _) | (Value::Integer(_), Usage::Plain) => value.clone().into_owned(),
+            (Value::Null, _) | (Value::Integer(_), Usage::Plain | Usage::RowCount) => {
+                value.clone().into_owned()
+            }
             _ => Value::text(spelled(value)),
         });
     }

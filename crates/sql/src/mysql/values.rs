@@ -31,6 +31,8 @@ impl Values for Mysql {
                 };
                 sql.push(" END")
             }
+            // A query's column that is only taken for a decimal may be a geometry, which refuses a cast.
+            (Kind::Decimal, _) => sql.push("CONCAT(").column(field).push(")"),
             _ => sql.push("CAST(").column(field).push(" AS CHAR)"),
         };
     }

@@ -5,6 +5,7 @@ mod tokens;
 mod usage;
 
 use rowgate_catalog::Catalog;
+use rowgate_notation::spelled;
 use rowgate_rows::Value;
 use rowgate_shapes::Kind;
 
@@ -83,6 +84,17 @@ impl Template {
         };
         let statements = statements.iter().map(part).collect();
         Ok(Self { parameters, effect, statements })
+    }
+
+    /// The position of a parameter that counts rows and is given no whole number, which MySQL would take for 0.
+    pub fn miscounted(&self, arguments: &[Value]) -> Option<usize> {
+        let is_count = |value: &Value| matches!(value, Value::Null) || spelled(value).parse::<i64>().is_ok();
+        self.statements.iter().flat_map(|part| &part.pieces).find_map(|piece| match piece {
+            Piece::Parameter { number, usage: Usage::RowCount } if !is_count(&arguments[*number]) => {
+                Some(*number)
+            }
+            _ => None,
+        })
     }
 
     /// `arguments` has a value for each of `parameters`.

@@ -26,6 +26,8 @@ const TEXT_FUNCTIONS: [&str; 16] = [
 pub enum Usage {
     /// Stored, computed with, or handed to a function.
     Plain,
+    /// After `LIMIT` or `OFFSET`.
+    RowCount,
     /// Before `IS NULL`.
     TestedForNull,
     /// One of the values after `IN`.
@@ -37,7 +39,11 @@ pub enum Usage {
 }
 
 pub fn usage(tokens: &[Token], position: usize) -> Usage {
-    usage_of(tokens, position, position + 1)
+    match &tokens[..position] {
+        [.., keyword] if keyword.is(&["LIMIT", "OFFSET"]) => Usage::RowCount,
+        [.., keyword, _, comma] if keyword.is(&["LIMIT"]) && comma.is(&[","]) => Usage::RowCount,
+        _ => usage_of(tokens, position, position + 1),
+    }
 }
 
 /// The usage of the expression from `start` up to `end`.
