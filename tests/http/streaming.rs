@@ -61,7 +61,7 @@ fn a_million_rows_pass_through_in_bounded_memory() {
 
 fn long_csv() -> String {
     (100..20_000).fold("id,words\n".to_owned(), |csv, id| {
-        csv + &format!("{id},words enough for these rows to pass one megabyte\n")
+        csv + &format!("{id},enough words for these rows to go well beyond one megabyte\n")
     })
 }
 

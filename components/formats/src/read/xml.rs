@@ -23,9 +23,9 @@ pub struct Xml {
 
 #[derive(PartialEq)]
 enum Place {
-    BeforeRoot,
+    Prolog,
     InRoot(String),
-    AfterRoot,
+    Epilog,
 }
 
 enum Stop {
@@ -55,7 +55,7 @@ impl Parser for Xml {
             let parsed = events.buffer_position() as usize;
             match self.step(&mut events, groups) {
                 Ok(()) => {}
-                Err(Stop::Short) if !input.last || (self.place == Place::AfterRoot && parsed == end) => {
+                Err(Stop::Short) if !input.last || (self.place == Place::Epilog && parsed == end) => {
                     return Ok(parsed);
                 }
                 Err(Stop::Short) => return Err("The body ends before the document does.".into()),
@@ -72,22 +72,22 @@ impl Parser for Xml {
 
 impl Xml {
     pub fn new(expectation: Rc<Expectation>) -> Self {
-        Self { expectation, place: Place::BeforeRoot }
+        Self { expectation, place: Place::Prolog }
     }
 
     fn step(&mut self, events: &mut Events, groups: &mut Groups) -> Result<(), Stop> {
         match (next_event(events)?, &self.place) {
-            (Event::Start(start), Place::BeforeRoot) if !self.is_record(&name_of(&start)) => {
+            (Event::Start(start), Place::Prolog) if !self.is_record(&name_of(&start)) => {
                 self.place = Place::InRoot(start.name().as_ref().to_owned());
             }
-            (Event::Start(start), Place::BeforeRoot | Place::InRoot(_)) => {
+            (Event::Start(start), Place::Prolog | Place::InRoot(_)) => {
                 self.add_record(&read_element(events, &start, 0)?, groups)?;
-                if self.place == Place::BeforeRoot {
-                    self.place = Place::AfterRoot;
+                if self.place == Place::Prolog {
+                    self.place = Place::Epilog;
                 }
             }
             (Event::End(end), Place::InRoot(root)) if end.name().as_ref() == root => {
-                self.place = Place::AfterRoot
+                self.place = Place::Epilog
             }
             (Event::Text(text), _) if text.trim().is_empty() => {}
             (Event::Decl(_) | Event::Comment(_) | Event::PI(_), _) => {}
@@ -101,7 +101,7 @@ impl Xml {
     }
 
     fn is_record(&self, name: &str) -> bool {
-        let is_root = name == ROOT && self.place == Place::BeforeRoot;
+        let is_root = name == ROOT && self.place == Place::Prolog;
         !is_root && (name == self.expectation.table || name == "row" || self.is_bare_value(name))
     }
 

@@ -67,7 +67,12 @@ impl Session for Connection {
             .spin
             .query_async(self.with_casts(&statement.sql).await?, parameters.iter().map(parameter).collect());
         let (columns, rows, outcome) = started.await.map_err(failure)?;
-        Ok((columns.into_iter().map(heading).collect(), rows_then_outcome(rows, outcome, row, failure)))
+        let headings = columns.into_iter().map(heading).collect();
+        // Spin fails even on a NULL of some types, such as timestamptz.
+        if statement.sql.starts_with(session::DESCRIPTION) {
+            return Ok((headings, Box::pin(futures::stream::empty())));
+        }
+        Ok((headings, rows_then_outcome(rows, outcome, row, failure)))
     }
 
     async fn execute(&self, sql: &str, parameters: &[Value]) -> Result<(u64, Option<u64>), Failure> {

@@ -2,7 +2,7 @@ use rowgate_notation::spelled;
 use rowgate_rows::Value;
 
 use super::Postgres;
-use super::session::UNTYPED;
+use super::session::{DESCRIPTION, UNTYPED};
 use crate::dialect::Grammar;
 use crate::template::{Lexicon, Usage};
 use crate::text::Sql;
@@ -46,9 +46,7 @@ impl Grammar for Postgres {
 
     /// One row of NULLs, because Spin describes no columns of an empty result.
     fn description(&self, query: &str) -> String {
-        format!(
-            "SELECT q.* FROM (SELECT 1) AS one LEFT JOIN (SELECT * FROM ({query}) AS described LIMIT 0) AS q ON true"
-        )
+        format!("{DESCRIPTION} LEFT JOIN (SELECT * FROM ({query}) AS q LIMIT 0) AS described ON true")
     }
 
     fn returning_as_json(&self, statement: &Statement) -> Option<Statement> {

@@ -9,6 +9,9 @@ pub const ROLLBACK: &str = "ROLLBACK";
 /// Follows a parameter whose type the server is to work out, and which is bound as text.
 pub const UNTYPED: &str = "/*untyped*/";
 
+/// How a statement begins that is run only to learn a query's columns.
+pub const DESCRIPTION: &str = "SELECT described.* FROM (SELECT 1) AS one";
+
 /// For a connector that can neither cancel a statement nor count on getting to roll back.
 pub fn limit_time(timeout_ms: u32) -> String {
     format!(
