@@ -16,6 +16,7 @@ mod filters;
 mod formats;
 mod generated;
 mod importing;
+mod legacy;
 mod native_types;
 mod queries;
 mod reading;

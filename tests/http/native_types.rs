@@ -40,7 +40,7 @@ fn every_type_is_shown_in_full(stack: Stack) {
             r#""day":"2024-02-29","clock":"09:30:00.25","zoned_clock":"09:30:00+02:00","local":"2024-02-29T09:30:00","#,
             r#""instant":"2024-02-29T07:30:00.5+00:00","span":"1 day 02:00:00","token":"0e37df36-f698-11e6-8dd4-cb9ced3df976","#,
             r#""doc":{"a": [1, 2]},"binary_doc":"7","words":["a,b",null,"NULL","","q\"\\"],"grid":[[1,2],[3,4]],"#,
-            r#""docs":[{"k": 1},[2]],"bits":"0101","level":"dark","address":"127.0.0.1/32","place":"(1,2)","during":"[1,5)","#,
+            r#""docs":[{"k": 1},[2]],"bits":"0101","level":"dark","address":"127.0.0.1","place":"(1,2)","during":"[1,5)","#,
             r#""terms":"'cat' 'dog'","twin":"(1,x)","twice":-6}]"#,
         ),
         _ => concat!(

@@ -16,9 +16,8 @@ on_every_engine!(
     a_conflict_names_its_cause_and_no_sql,
     changing_everything_must_be_meant,
     simultaneous_writes_all_arrive,
+    rows_may_refer_to_later_ones,
 );
-
-on_sqlite!(rows_may_refer_to_later_ones,);
 
 fn a_record_is_created_changed_and_deleted(stack: Stack) {
     let shop = stack.shop();
@@ -195,9 +194,17 @@ fn changing_everything_must_be_meant(stack: Stack) {
 
 fn rows_may_refer_to_later_ones(stack: Stack) {
     let shop = stack.shop();
-    shop.request("POST", "category.csv").body("id,name,parent_id\n20,Child,21\n21,Parent,\n").expect(201);
-    shop.request("POST", "category.csv").body("id,name,parent_id\n30,Orphan,31\n").expect(409);
-    assert_eq!(shop.count("category"), 9);
+    let post = |rows: &str| shop.request("POST", "category.csv").body(format!("id,name,parent_id\n{rows}"));
+    let created = post("20,Child,22\n21,Grandparent,1\n22,Parent,21\n23,Its own,23\n").expect(201);
+    let paths = [20, 21, 22, 23].map(|id| format!("/db/shop/category/id/{id}"));
+    assert_eq!(created.text().lines().collect::<Vec<_>>(), paths);
+    assert_eq!(
+        shop.column("SELECT parent_id FROM category WHERE id >= 20 ORDER BY id"),
+        json!([22, 1, 21, 23])
+    );
+    assert_mentions(&post("30,Niece,31\n31,Child,1\n").refused(409), &["'/1'", "line 3"]);
+    post("30,Orphan,31\n").expect(409);
+    assert_eq!(shop.count("category"), 11);
     shop.request("DELETE", "category/id/21").expect(409);
 }
 

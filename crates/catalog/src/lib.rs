@@ -87,9 +87,11 @@ impl Catalog {
         &self.tables[join.target]
     }
 
-    /// Whether a row of the table can refer to another of its rows.
-    pub fn refers_to_itself(&self, table: &Table) -> bool {
-        table.relations.iter().any(|relation| self.target(&relation.join).name == table.name)
+    /// The foreign keys by which a row of the table refers to another of its rows.
+    pub fn self_references(&self, table: &Table) -> Vec<Join> {
+        let joins = table.relations.iter().map(|relation| &relation.join);
+        let upward = joins.filter(|join| join.cardinality == Cardinality::ToOne);
+        upward.filter(|join| self.target(join).name == table.name).cloned().collect()
     }
 }
 

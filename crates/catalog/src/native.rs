@@ -1,8 +1,13 @@
 use rowgate_shapes::Column;
 use serde::{Deserialize, Serialize};
 
-pub static PLAIN: Native =
-    Native { cast: String::new(), class: Class::Plain, bounds: None, is_always_numbered: false };
+pub static PLAIN: Native = Native {
+    cast: String::new(),
+    class: Class::Plain,
+    bounds: None,
+    is_always_numbered: false,
+    has_zero_for_null: false,
+};
 
 /// What a dialect must know of a column beyond its kind.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -14,6 +19,8 @@ pub struct Native {
     pub bounds: Option<(i64, u64)>,
     /// An identity column that no UPDATE may set.
     pub is_always_numbered: bool,
+    /// A date that may not be NULL, and whose default is the zero date that stands in for it.
+    pub has_zero_for_null: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -11,6 +11,13 @@ pub trait Dialect: Grammar + Values + Conditions + Complaints {}
 
 impl<D: Grammar + Values + Conditions + Complaints> Dialect for D {}
 
+/// One column of a relation, at both of its ends.
+#[derive(Clone, Copy)]
+pub struct Tie<'a> {
+    pub own: Field<'a>,
+    pub related: Field<'a>,
+}
+
 pub trait Grammar {
     fn name_quote(&self) -> char;
 
@@ -27,11 +34,22 @@ pub trait Grammar {
     }
 
     /// A table of numbered keys, with columns `column1` (the number), `column2` and so on.
-    fn key_table(&self, sql: &mut Sql, fields: &[Field], keys: &[&[Value]]) {
+    fn key_table(&self, sql: &mut Sql, ties: &[Tie], keys: &[&[Value]]) {
         sql.push("VALUES ").each(keys.iter().enumerate(), ", ", |sql, (number, key)| {
-            sql.push("(").number(number).push(", ");
-            sql.each(fields.iter().zip(*key), ", ", |sql, (field, value)| sql.value(*field, value)).push(")")
+            sql.push("(").number(number);
+            for (tie, value) in ties.iter().zip(*key) {
+                self.key(sql.push(", "), *tie, value);
+            }
+            sql.push(")")
         });
+    }
+
+    /// A value that was read from the tie's own column, as it stands in the table of keys.
+    fn key(&self, sql: &mut Sql, tie: Tie, value: &Value);
+
+    /// `number` is that of a column of the table of keys, which goes by `k`.
+    fn equals_key(&self, sql: &mut Sql, tie: Tie, number: usize) {
+        sql.column(tie.related).push(" = k.column").number(number);
     }
 
     fn page(&self, sql: &mut Sql, page: Page);
@@ -58,6 +76,11 @@ pub trait Grammar {
 
     /// Puts off the checking of foreign keys until the commit, as far as that can be done.
     fn defer_foreign_keys(&self) -> Option<&'static str>;
+
+    /// Whether that reaches foreign keys that were not declared deferrable.
+    fn defers_every_foreign_key(&self) -> bool {
+        false
+    }
 
     fn lexicon(&self) -> Lexicon;
 
@@ -86,6 +109,9 @@ pub trait Values {
         servers::sortable(sql, field);
     }
 
+    /// A text column, to be sorted with no two different values alike, whatever its collation.
+    fn exact_text(&self, sql: &mut Sql, field: Field);
+
     /// Why a value of the column's kind would not be stored as it is. Ends a sentence about the value.
     fn misfit(&self, field: Field, value: &Value) -> Option<String>;
 
@@ -100,10 +126,8 @@ pub trait Values {
         sql.value(field, value);
     }
 
-    /// The right side of `SET column =`.
-    fn assigned(&self, sql: &mut Sql, table: &Table, field: Field, value: &Value) {
-        self.inserted(sql, table, field, value);
-    }
+    /// The right side of `SET column =`. Sending back what was read must not change how it is stored.
+    fn assigned(&self, sql: &mut Sql, table: &Table, field: Field, value: &Value);
 
     /// Whether any column can hold a value of any kind.
     fn is_loosely_typed(&self) -> bool {

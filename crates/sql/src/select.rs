@@ -1,8 +1,10 @@
 //! Statements that read.
 
-use rowgate_catalog::{Field, Table};
+use rowgate_catalog::{Join, Table};
 use rowgate_rows::Value;
+use rowgate_shapes::Kind;
 
+use crate::dialect::Tie;
 use crate::text::Sql;
 use crate::{Dialect, Scope, Statement};
 
@@ -79,26 +81,29 @@ pub fn exists(dialect: &'static dyn Dialect, scope: &Scope) -> Statement {
     sql.finish()
 }
 
-/// The rows whose `columns` equal one of `keys`, each followed by the position of that key. The
-/// database does the matching, so its collations and conversions hold as they do in a hop.
+/// The rows of `table` that are joined to one of `keys` of `origin`, each followed by the position
+/// of that key. The database does the matching, so its collations and conversions hold as they do in a hop.
 pub fn related(
     dialect: &'static dyn Dialect,
+    origin: &Table,
+    join: &Join,
     table: &Table,
-    columns: &[usize],
     keys: &[Vec<Value>],
 ) -> Statement {
     // NULL matches nothing. Padding with it keeps the number of different statements small.
-    let padding = vec![Value::Null; columns.len()];
+    let padding = vec![Value::Null; join.columns.len()];
     let padded = keys.iter().chain(std::iter::repeat(&padding)).take(keys.len().next_power_of_two());
-    let fields: Vec<Field> = columns.iter().map(|&column| table.field(column)).collect();
+    let tie = |(&own, &related)| Tie { own: origin.field(own), related: table.field(related) };
+    let ties: Vec<Tie> = join.columns.iter().zip(&join.target_columns).map(tie).collect();
     let all_columns: Vec<usize> = (0..table.columns.len()).collect();
 
     let mut sql = Sql::new(dialect);
     sql.push("SELECT ").results(table, 0..table.columns.len()).push(", ").result("k.column1").push(" FROM (");
-    dialect.key_table(&mut sql, &fields, &padded.map(Vec::as_slice).collect::<Vec<_>>());
+    dialect.key_table(&mut sql, &ties, &padded.map(Vec::as_slice).collect::<Vec<_>>());
     sql.push(") AS k JOIN ").table(table).push(" ON ");
-    sql.each(fields.iter().zip(2..), " AND ", |sql, (field, number)| {
-        sql.column(*field).push(" = k.column").number(number)
+    sql.each(ties.iter().zip(2..), " AND ", |sql, (tie, number)| {
+        dialect.equals_key(sql, *tie, number);
+        sql
     });
     write_total_order(&mut sql, table, &[], &all_columns);
     sql.finish()
@@ -113,7 +118,13 @@ fn write_total_order(sql: &mut Sql, table: &Table, asked: &[Order], shown: &[usi
             write_order(sql, table, asked, &[]);
             sql.push(if asked.is_empty() { " ORDER BY " } else { ", " }).alias().push(".").push(identity);
         }
-        _ => write_order(sql, table, asked, shown),
+        _ => {
+            write_order(sql, table, asked, shown);
+            let (dialect, fields) = (sql.dialect, shown.iter().map(|&column| table.field(column)));
+            for field in fields.filter(|field| field.column.kind == Kind::Text) {
+                dialect.exact_text(sql.push(", "), field);
+            }
+        }
     }
 }
 

@@ -21,6 +21,11 @@ pub fn sortable(sql: &mut Sql, field: Field) {
     };
 }
 
+/// JSON's own null is shown just as NULL is.
+pub fn null_unless_json_null(sql: &mut Sql, field: Field) {
+    sql.push("CASE WHEN ").shown(field).push(" = 'null' THEN ").column(field).push(" END");
+}
+
 /// The database would round or cut these without a word.
 pub fn misfit(field: Field, value: &Value) -> Option<String> {
     let kind = field.column.kind;

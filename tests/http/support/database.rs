@@ -111,6 +111,15 @@ impl Database {
         });
     }
 
+    /// Holds whatever locks the SQL takes in PostgreSQL, until the result is dropped.
+    pub fn in_open_transaction(&self, sql: &str) -> impl Sized {
+        RUNTIME.block_on(async {
+            let client = postgresql(Some(&self.name)).await;
+            client.batch_execute(&format!("BEGIN; {sql}")).await.unwrap();
+            client
+        })
+    }
+
     /// A list of lists.
     pub fn rows(&self, sql: &str) -> Value {
         with_plain_numbers(match self.engine {

@@ -15,6 +15,7 @@ const MAX_EMBEDDED_RELATIONS: usize = 2000;
 pub struct Level {
     /// The position of the parent's shape.
     pub parent: usize,
+    pub parent_table: Rc<Table>,
     pub join: Join,
     pub table: Rc<Table>,
 }
@@ -30,7 +31,7 @@ impl<'a> Shapes<'a> {
     pub fn unfold(
         catalog: &'a Catalog,
         linked_in: Option<&'a str>,
-        table: &Table,
+        table: &Rc<Table>,
         depth: u32,
     ) -> Result<(Vec<Shape>, Vec<Level>), Problem> {
         let mut unfolding = Self { catalog, linked_in, shapes: Vec::new(), levels: Vec::new() };
@@ -38,7 +39,7 @@ impl<'a> Shapes<'a> {
         Ok((unfolding.shapes, unfolding.levels))
     }
 
-    fn add(&mut self, table: &Table, depth: u32) -> Result<(), Problem> {
+    fn add(&mut self, table: &Rc<Table>, depth: u32) -> Result<(), Problem> {
         let parent = self.shapes.len();
         if parent > MAX_EMBEDDED_RELATIONS {
             return Err(Problem::new(
@@ -52,7 +53,12 @@ impl<'a> Shapes<'a> {
             let embedding =
                 Embedding { shape: self.shapes.len() as u32, columns: narrowed(&relation.join.columns) };
             self.shapes[parent].relations[position].embedding = Some(embedding);
-            self.levels.push(Level { parent, join: relation.join.clone(), table: target.clone() });
+            self.levels.push(Level {
+                parent,
+                parent_table: table.clone(),
+                join: relation.join.clone(),
+                table: target.clone(),
+            });
             self.add(target, depth - 1)?;
         }
         Ok(())

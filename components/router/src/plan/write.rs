@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rowgate_catalog::{Catalog, Table};
+use rowgate_catalog::{Catalog, Join, Table};
 use rowgate_shapes::{Format, Shape};
 use rowgate_sql::{Page, Scope};
 
@@ -15,8 +15,8 @@ use crate::problem::Problem;
 pub struct Insert {
     pub table: Rc<Table>,
     pub body: Body,
-    /// A row may refer to one that comes later in the body.
-    pub defers_foreign_keys: bool,
+    /// By these, a row may refer to one that comes later in the body.
+    pub self_references: Vec<Join>,
 }
 
 /// The rows that an update or a delete is about.
@@ -43,7 +43,7 @@ pub fn insert(place: Place, call: &Call, database: &str, catalog: &Catalog) -> R
         shape: table_shape(Some(database), &table),
         positions: (0..table.columns.len()).collect(),
     };
-    Ok(Action::Insert(Insert { defers_foreign_keys: catalog.refers_to_itself(&table), table, body }))
+    Ok(Action::Insert(Insert { self_references: catalog.self_references(&table), table, body }))
 }
 
 pub fn update(place: Place, call: &Call) -> Result<Action, Problem> {

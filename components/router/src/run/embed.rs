@@ -59,7 +59,8 @@ impl Embedder {
         // A statement pads its keys to as much as twice their number.
         let keys_at_once = dialect.keys_per_statement().min(dialect.max_parameters() / (2 * tie_width));
         for keys in distinct_keys(parents, &level.join.columns)?.chunks(keys_at_once) {
-            let statement = rowgate_sql::related(dialect, &level.table, &level.join.target_columns, keys);
+            let statement =
+                rowgate_sql::related(dialect, &level.parent_table, &level.join, &level.table, keys);
             let mut rows = self.connector.read(statement, Length::Unknown).await?;
             while let Some(batch) = rows.next().await? {
                 append_with_keys(&mut children, &batch, keys)?;

@@ -1,7 +1,6 @@
 //! Inserts a body's records, in one transaction however long the body is.
 
 use rowgate_catalog::Table;
-use rowgate_notation::spelled;
 use rowgate_rows::{BatchBuilder, Value};
 use rowgate_shapes::{Fallback, Records};
 use rowgate_sql::Statement;
@@ -9,6 +8,7 @@ use rowgate_sql::Statement;
 use super::Outcome;
 use super::body::{BodyReader, Position};
 use super::conflict::{Attempt, explain};
+use super::lineage::parents_first;
 use crate::component::database::{self, Transaction};
 use crate::component::schema::{Change, Checked};
 use crate::connector::{Connector, open, rows_of};
@@ -29,6 +29,8 @@ struct Run {
 struct Part {
     groups: Vec<Records>,
     runs: Vec<Run>,
+    /// The order to insert the rows in, if not their own. Each is then a run by itself.
+    order: Option<Vec<usize>>,
 }
 
 pub async fn run(
@@ -42,16 +44,16 @@ pub async fn run(
     let mut part = next_part(&mut reader, &insert, connector).await?;
 
     let transaction = connector.begin().await?;
-    if let Some(deferral) = connector.dialect.defer_foreign_keys().filter(|_| insert.defers_foreign_keys) {
+    if let Some(deferral) =
+        connector.dialect.defer_foreign_keys().filter(|_| !insert.self_references.is_empty())
+    {
         let deferral =
             connector.packed(Statement { columns: Some(Vec::new()), ..Statement::plain(deferral) })?;
         transaction.execute(deferral).await.map_err(|failed| connector.problem(&failed.failure))?;
     }
     let mut keys = Vec::new();
     while !part.groups.is_empty() {
-        for run in part.runs {
-            keys.push(execute(&transaction, connector, table, &part.groups[run.group], run).await?);
-        }
+        keys.extend(part.execute(&transaction, connector, table).await?);
         part = next_part(&mut reader, &insert, connector).await?;
     }
     transaction.commit().await.map_err(|failure| explain(failure, connector, Attempt::Insert(table), ""))?;
@@ -64,15 +66,35 @@ async fn next_part(
     connector: &Connector,
 ) -> Result<Part, Problem> {
     let groups = reader.next().await?;
-    let mut part = Part { runs: Vec::new(), groups };
-    for (group, checked) in reader.check(&insert.body.shape, Change::Insert, &part.groups)?.iter().enumerate()
-    {
+    let all_checked = reader.check(&insert.body.shape, Change::Insert, &groups)?;
+    let order = match connector.dialect.defers_every_foreign_key() {
+        true => None,
+        false => parents_first(&insert.self_references, &all_checked)?,
+    };
+    let mut part = Part { runs: Vec::new(), groups, order };
+    for (group, checked) in all_checked.iter().enumerate() {
         part.add_runs(group, checked, reader, &insert.table, connector)?;
     }
     Ok(part)
 }
 
 impl Part {
+    /// Gives the keys of each run's rows, in the body's order.
+    async fn execute(
+        self,
+        transaction: &Transaction,
+        connector: &Connector,
+        table: &Table,
+    ) -> Result<Vec<Vec<u8>>, Problem> {
+        let mut keys = vec![Vec::new(); self.runs.len()];
+        let mut runs: Vec<Option<Run>> = self.runs.into_iter().map(Some).collect();
+        for position in self.order.unwrap_or_else(|| (0..runs.len()).collect()) {
+            let run = runs[position].take().ok_or_else(|| Problem::internal("a row came up twice"))?;
+            keys[position] = execute(transaction, connector, table, &self.groups[run.group], run).await?;
+        }
+        Ok(keys)
+    }
+
     /// A NULL for a column that the database numbers is left out, which starts another run.
     fn add_runs(
         &mut self,
@@ -90,7 +112,7 @@ impl Part {
                 !(value.is_null() && table.columns[*column].fallback == Fallback::Serial)
             });
             let columns = given.clone().map(|(column, _)| column);
-            let run = match self.runs.last_mut() {
+            let run = match self.runs.last_mut().filter(|_| self.order.is_none()) {
                 Some(run) if run.group == group && run.columns.iter().copied().eq(columns.clone()) => run,
                 _ => {
                     let columns: Vec<usize> = columns.collect();
@@ -155,8 +177,7 @@ fn worked_out_keys(
     for (row, &generated) in rows_of(given)?.iter().zip(generated_ids) {
         for column in &table.key {
             let value = columns.iter().position(|given| given == column).map(|position| &row[position]);
-            let was_numbered = table.columns[*column].fallback == Fallback::Serial
-                && value.is_none_or(|it| spelled(it) == "0");
+            let was_numbered = table.columns[*column].fallback == Fallback::Serial && value.is_none();
             keys.push(&if was_numbered {
                 Value::unsigned(generated)
             } else {

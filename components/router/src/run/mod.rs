@@ -5,6 +5,7 @@ mod change;
 mod conflict;
 mod embed;
 mod insert;
+mod lineage;
 mod query;
 mod query_write;
 mod read;

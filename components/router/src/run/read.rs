@@ -22,7 +22,12 @@ pub async fn run(read: Read, connector: &Connector, call: &Call<'_>) -> Result<O
         true => connector.read_number(rowgate_sql::count(connector.dialect, &select)).await?,
         false => None,
     };
-    let rows = connector.read(select.statement(connector.dialect), expected_length(select.page)).await?;
+    let rows = connector.read(select.statement(connector.dialect), expected_length(select.page)).await;
+    // With no filter, a value that the database refuses is one of its own and not the caller's.
+    let rows = rows.map_err(|problem| match problem.status {
+        400 if !select.scope.is_filtered() => Problem::internal(problem.description).unless_stale(),
+        _ => problem,
+    })?;
     if is_one && rows.is_empty() {
         return Err(no_such_record(&select.scope.table.name));
     }

@@ -61,6 +61,29 @@ impl Connection {
         })
     }
 
+    async fn rows(
+        &self,
+        sql: &str,
+        parameters: &[Value<'_>],
+        is_short: bool,
+        is_tagged: bool,
+    ) -> Result<(Vec<Heading>, Rows), Failure> {
+        let parameters: Vec<SpinValue> = parameters.iter().map(parameter).collect();
+        let convert = move |spin_row| Ok(row(spin_row, is_tagged));
+        let (names, rows) = if is_short {
+            let result = self.whole(sql, &parameters)?;
+            (result.columns, stream::iter(result.rows).map(convert).boxed_local())
+        } else {
+            let (names, rows, outcome) =
+                self.spin.execute_async(sql.to_owned(), parameters).await.map_err(failure)?;
+            let mut rows = rows_then_outcome(rows, outcome, convert, failure).fuse();
+            // Spin tells of a statement that does not compile only in place of its first row.
+            let first = rows.next().await.transpose()?;
+            (names, stream::iter(first.map(Ok)).chain(rows).boxed_local())
+        };
+        Ok((names.into_iter().map(|name| Heading { name, content: Content::Any }).collect(), rows))
+    }
+
     fn value_of(&self, sql: &str) -> Result<Option<SpinValue>, Failure> {
         Ok(self.whole(sql, &[])?.rows.into_iter().flat_map(|row| row.values).next())
     }
@@ -74,21 +97,16 @@ impl Session for Connection {
         parameters: &[Value],
         is_short: bool,
     ) -> Result<(Vec<Heading>, Rows), Failure> {
-        let parameters: Vec<SpinValue> = parameters.iter().map(parameter).collect();
         let columns = statement.columns.as_ref().filter(|_| self.tags_text && !self.is_in_transaction.get());
-        let tagged = columns.map(|columns| session::as_tagged_bytes(&statement.sql, columns.len()));
-        let (sql, is_tagged) = (tagged.as_ref().unwrap_or(&statement.sql), tagged.is_some());
-        let convert = move |spin_row| Ok(row(spin_row, is_tagged));
-
-        let (names, rows) = if is_short {
-            let result = self.whole(sql, &parameters)?;
-            (result.columns, stream::iter(result.rows).map(convert).boxed_local())
-        } else {
-            let (names, rows, outcome) =
-                self.spin.execute_async(sql.clone(), parameters).await.map_err(failure)?;
-            (names, rows_then_outcome(rows, outcome, convert, failure))
-        };
-        Ok((names.into_iter().map(|name| Heading { name, content: Content::Any }).collect(), rows))
+        if let Some(columns) = columns {
+            let tagged = session::as_tagged_bytes(&statement.sql, columns.len());
+            match self.rows(&tagged, parameters, is_short, true).await {
+                // Only a subquery needs the collation of each column that it selects.
+                Err(failure) if failure.text.contains("no such collation") => {}
+                outcome => return outcome,
+            }
+        }
+        self.rows(&statement.sql, parameters, is_short, false).await
     }
 
     async fn execute(&self, sql: &str, parameters: &[Value]) -> Result<(u64, Option<u64>), Failure> {

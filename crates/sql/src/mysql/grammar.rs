@@ -1,11 +1,11 @@
-use rowgate_catalog::{Field, Table};
+use rowgate_catalog::Table;
 use rowgate_notation::spelled;
 use rowgate_rows::Value;
 use rowgate_shapes::{Fallback, Kind};
 
 use super::Mysql;
 use crate::Page;
-use crate::dialect::Grammar;
+use crate::dialect::{Grammar, Tie};
 use crate::template::{Lexicon, Usage};
 use crate::text::Sql;
 
@@ -23,22 +23,26 @@ impl Grammar for Mysql {
         512
     }
 
-    /// Text takes the column's own collation, or the two could not be compared through an index.
-    fn key_table(&self, sql: &mut Sql, fields: &[Field], keys: &[&[Value]]) {
+    fn key_table(&self, sql: &mut Sql, ties: &[Tie], keys: &[&[Value]]) {
         sql.each(keys.iter().enumerate(), " UNION ALL ", |sql, (number, key)| {
             sql.push("SELECT ").number(number).push(" AS column1, ");
-            sql.each(fields.iter().zip(*key).zip(2..), ", ", |sql, ((field, value), column)| {
-                match (field.column.kind, field.native.cast.split_once('_')) {
-                    (Kind::Text, Some((charset, _))) => {
-                        sql.push("CONVERT(").value(*field, value).push(" USING ").verbatim(charset);
-                        sql.push(") COLLATE ").verbatim(&field.native.cast)
-                    }
-                    (Kind::Binary, _) => sql.push("CAST(").value(*field, value).push(" AS BINARY)"),
-                    _ => sql.value(*field, value),
-                };
+            sql.each(ties.iter().zip(*key).zip(2..), ", ", |sql, ((tie, value), column)| {
+                self.key(sql, *tie, value);
                 sql.push(" AS column").number(column)
             })
         });
+    }
+
+    /// Text takes the related column's collation, or the two could not be compared through an index.
+    fn key(&self, sql: &mut Sql, Tie { related: field, .. }: Tie, value: &Value) {
+        match (field.column.kind, field.native.cast.split_once('_')) {
+            (Kind::Text, Some((charset, _))) => {
+                sql.push("CONVERT(").value(field, value).push(" USING ").verbatim(charset);
+                sql.push(") COLLATE ").verbatim(&field.native.cast)
+            }
+            (Kind::Binary, _) => sql.push("CAST(").value(field, value).push(" AS BINARY)"),
+            _ => sql.value(field, value),
+        };
     }
 
     fn page(&self, sql: &mut Sql, page: Page) {
@@ -52,10 +56,12 @@ impl Grammar for Mysql {
         " () VALUES ()"
     }
 
-    /// Only MariaDB can, and only a key that comes from a default needs it.
+    /// Only MariaDB can. A key needs it if it comes from a default, or may be rounded or padded.
     fn returns_key(&self, table: &Table, columns: &[usize]) -> bool {
-        let is_unknown =
-            |column: &usize| !columns.contains(column) && table.columns[*column].fallback != Fallback::Serial;
+        let is_unknown = |column: &usize| match columns.contains(column) {
+            true => !matches!(table.columns[*column].kind, Kind::Integer | Kind::Text),
+            false => table.columns[*column].fallback != Fallback::Serial,
+        };
         table.can_return && table.key.iter().any(is_unknown)
     }
 

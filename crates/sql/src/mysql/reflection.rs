@@ -1,14 +1,15 @@
-//! Asks MySQL about one database, in at most four queries. Joins are done here, as `information_schema` is slow at them.
+//! Asks MySQL about one database, in at most five queries. Joins are done here, as `information_schema` is slow at them.
 
 use std::collections::{HashMap, HashSet};
 
-use rowgate_catalog::{Reflected, Table};
+use rowgate_catalog::{Native, Reflected, Table};
 use rowgate_rows::Value;
 use rowgate_shapes::Column;
 
 use super::types::{choices_of, kind_of, max_length_of, precision_of};
 use crate::Statement;
 use crate::reflection::{Asker, BROKEN, Row, fallback, foreign_keys, grouped};
+use crate::template::{Lexicon, is_ordered};
 
 /// Stands for the name of the database.
 const SCHEMA: &str = "COALESCE(?, DATABASE())";
@@ -24,9 +25,11 @@ const VERSION: &str = "
 /// Rows of a table, a fact about it, and a detail.
 const FACTS: &str = "
     SELECT table_name, CAST(table_type AS CHAR), VERSION() FROM information_schema.tables
-    WHERE table_schema = $schema AND table_type <> 'SEQUENCE'
-    UNION ALL SELECT table_name, 'ORDERED', '' FROM information_schema.views
-    WHERE table_schema = $schema AND view_definition REGEXP ' order by [^()]*$'";
+    WHERE table_schema = $schema AND table_type <> 'SEQUENCE'";
+
+const SORTING_VIEWS: &str = "
+    SELECT table_name, view_definition FROM information_schema.views
+    WHERE table_schema = $schema AND view_definition LIKE '% order by %'";
 
 /// More facts, from MariaDB, whose JSON is text with a check.
 const JSON_COLUMNS: &str = "
@@ -35,7 +38,8 @@ const JSON_COLUMNS: &str = "
 
 const COLUMNS: &str = "
     SELECT table_name, column_name, column_type, collation_name, is_nullable = 'YES',
-           COALESCE(column_default <> 'NULL', 0), CAST(extra AS CHAR)
+           COALESCE(column_default <> 'NULL', 0), CAST(extra AS CHAR),
+           is_nullable = 'NO' AND data_type IN ('date', 'datetime', 'timestamp') AND column_default LIKE '%0000-00-00%'
     FROM information_schema.columns WHERE table_schema = $schema
     ORDER BY CAST(table_name AS BINARY), ordinal_position";
 
@@ -56,6 +60,7 @@ pub async fn reflect<A: Asker>(asker: &A, schema: Option<&str>) -> Result<Reflec
     if facts.iter().any(is_from_mariadb) {
         facts.extend(asker.rows(about(schema, JSON_COLUMNS)).await?);
     }
+    let views = asker.rows(about(schema, SORTING_VIEWS)).await?;
     let columns = asker.rows(about(schema, COLUMNS)).await?;
     let keys = foreign_keys(&asker.rows(about(schema, KEYS)).await?);
 
@@ -64,14 +69,18 @@ pub async fn reflect<A: Asker>(asker: &A, schema: Option<&str>) -> Result<Reflec
     let columns: HashMap<&str, &[Row]> = grouped(&columns, 1).map(|rows| (rows[0].text(0), rows)).collect();
     let known: Facts = facts.iter().map(|fact| [0, 1, 2].map(|position| fact.text(position))).collect();
 
+    let sorts = |view: &&Row| is_ordered(view.text(1), Lexicon::Mysql);
+    let ordered: HashSet<&str> = views.iter().filter(sorts).map(|view| view.text(0)).collect();
+
     let mut reflected = Reflected { foreign_keys, ..Reflected::default() };
-    for object in facts.iter().filter(|fact| !matches!(fact.text(1), "ORDERED" | "JSON")) {
+    for object in facts.iter().filter(|fact| fact.text(1) != "JSON") {
         let name = object.text(0);
         let Some(rows) = columns.get(name) else {
             reflected.unreadable.insert(name.to_owned(), BROKEN.to_owned());
             continue;
         };
         let mut table = table(object, rows, &known);
+        table.has_own_order = ordered.contains(name);
         table.key =
             primary_keys.get(name).into_iter().copied().flatten().filter_map(|it| table.column(it)).collect();
         reflected.tables.push(Table { schema: schema.map(str::to_owned), ..table });
@@ -100,21 +109,21 @@ fn table(object: &Row, rows: &[Row], facts: &Facts) -> Table {
         let (kind, native) = kind_of(declared, row.text(3));
         let says = |words: &[&str]| words.iter().any(|words| row.text(6).contains(words));
         let is_generated = says(&["VIRTUAL GENERATED", "STORED GENERATED", "ROW START", "ROW END"]);
+        let has_zero_for_null = row.flag(7);
         let column = Column {
-            nullable: row.flag(4),
+            nullable: row.flag(4) || has_zero_for_null,
             max_length: max_length_of(declared),
             precision: precision_of(declared),
             fallback: fallback(is_generated, says(&["auto_increment"]), row.flag(5)),
             choices: choices_of(declared),
             ..Column::new(row.text(1), kind)
         };
-        (column, native)
+        (column, Native { has_zero_for_null, ..native })
     };
     let (columns, natives) = rows.iter().map(column).unzip();
     Table {
         name: name.to_owned(),
         is_view: object.text(1).contains("VIEW"),
-        has_own_order: facts.contains(&[name, "ORDERED", ""]),
         can_return: is_from_mariadb(object),
         columns,
         natives,

@@ -1,10 +1,12 @@
 //! The statements with which connectors set up a connection and frame a transaction.
 
 /// Outside a transaction of ours nothing can write, and a value that does not fit is refused, not cut.
+/// An imported row with the key 0 keeps it.
 pub const SET_UP: [&str; 3] = [
     "SET NAMES utf8mb4",
     "SET SESSION TRANSACTION READ ONLY",
-    "SET SESSION sql_mode = CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES'), foreign_key_checks = 1, autocommit = 1",
+    "SET SESSION sql_mode = CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO'), \
+                 foreign_key_checks = 1, autocommit = 1",
 ];
 
 pub const BEGIN: &str = "START TRANSACTION READ WRITE";

@@ -74,7 +74,8 @@ pub fn choices_of(declared: &str) -> Vec<String> {
             rest = &rest[letter.len_utf8()..];
         }
     }
-    choices
+    // The catalog writes a question mark for an emoji, and so the list cannot be trusted.
+    if list.contains('?') { Vec::new() } else { choices }
 }
 
 fn sizes(declared: &str) -> Vec<u32> {
@@ -85,7 +86,7 @@ fn integer(bits: u32, is_unsigned: bool, class: Class) -> (Kind, Native) {
     let most = u64::MAX >> (64 - bits);
     let bounds = if is_unsigned { (0, most) } else { (i64::MIN >> (64 - bits), most >> 1) };
     let cast = if bits == 64 && is_unsigned { "DECIMAL(20)" } else { "" };
-    (Kind::Integer, Native { cast: cast.into(), class, bounds: Some(bounds), is_always_numbered: false })
+    (Kind::Integer, Native { cast: cast.into(), class, bounds: Some(bounds), ..Native::default() })
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-use rowgate_catalog::{Class, Field};
+use rowgate_catalog::{Class, Field, Table};
 use rowgate_notation::spelled;
 use rowgate_rows::Value;
 use rowgate_shapes::Kind;
@@ -37,6 +37,10 @@ impl Values for Mysql {
         };
     }
 
+    fn exact_text(&self, sql: &mut Sql, field: Field) {
+        sql.push("CAST(").shown(field).push(" AS BINARY)");
+    }
+
     fn misfit(&self, field: Field, value: &Value) -> Option<String> {
         match value {
             Value::Real(number) if !number.is_finite() => Some("is not a number that MySQL can store".into()),
@@ -67,6 +71,39 @@ impl Values for Mysql {
             _ => sql.bind(stored),
         };
     }
+
+    fn inserted(&self, sql: &mut Sql, _table: &Table, field: Field, value: &Value) {
+        if field.native.class == Class::Geometry {
+            geometry(sql, value, None);
+        } else if field.native.has_zero_for_null {
+            sql.push("COALESCE(").value(field, value).push(", '0000-00-00')");
+        } else {
+            sql.value(field, value);
+        }
+    }
+
+    fn assigned(&self, sql: &mut Sql, table: &Table, field: Field, value: &Value) {
+        match (field.column.kind, value) {
+            _ if field.native.class == Class::Geometry => geometry(sql, value, Some(field)),
+            (Kind::Json, Value::Null) => servers::null_unless_json_null(sql, field),
+            (Kind::Date | Kind::DateTime, Value::Null) if !field.native.has_zero_for_null => {
+                is_zero_date(sql.push("CASE WHEN "), field).push(" THEN ").column(field).push(" END");
+            }
+            _ => self.inserted(sql, table, field, value),
+        }
+    }
+}
+
+/// It keeps the reference system of the one that it replaces. MariaDB reads faulty text as NULL, so
+/// that is swapped for a scrap of the text, which the column refuses.
+fn geometry(sql: &mut Sql, text: &Value, replaced: Option<Field>) {
+    sql.push("(SELECT COALESCE(ST_GeomFromText(given.text");
+    if let Some(field) = replaced {
+        sql.push(", COALESCE(ST_SRID(").column(field).push("), 0)");
+    }
+    sql.push("), CAST(LEFT(given.text, 1) AS BINARY)) FROM (SELECT ")
+        .bind(text.clone().into_owned())
+        .push(" AS text) AS given)");
 }
 
 /// Such a date is served as NULL.

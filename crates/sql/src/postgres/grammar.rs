@@ -1,9 +1,10 @@
+use rowgate_catalog::Field;
 use rowgate_notation::spelled;
 use rowgate_rows::Value;
 
 use super::Postgres;
 use super::session::{DESCRIPTION, UNTYPED};
-use crate::dialect::Grammar;
+use crate::dialect::{Grammar, Tie};
 use crate::template::{Lexicon, Usage};
 use crate::text::Sql;
 use crate::{Page, Statement};
@@ -20,6 +21,11 @@ impl Grammar for Postgres {
 
     fn max_parameters(&self) -> usize {
         32_767
+    }
+
+    /// Its own type is sure to hold it. Only a declared relation may join types that do not compare.
+    fn key(&self, sql: &mut Sql, tie: Tie, value: &Value) {
+        sql.value(if family(tie.own) == family(tie.related) { tie.own } else { tie.related }, value);
     }
 
     fn page(&self, sql: &mut Sql, page: Page) {
@@ -53,5 +59,14 @@ impl Grammar for Postgres {
         let sql =
             format!("WITH changed AS ({}) SELECT row_to_json(changed)::text FROM changed", statement.sql);
         Some(Statement { sql, parameters: statement.parameters.clone(), columns: Some(vec![false]) })
+    }
+}
+
+/// Types of one family can be compared with each other.
+fn family(field: Field<'_>) -> &str {
+    match &*field.native.cast {
+        "int8" | "bigint" | "real" | "double precision" => "numeric",
+        "character varying" | "bpchar" => "text",
+        other => other,
     }
 }

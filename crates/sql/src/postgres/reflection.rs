@@ -21,9 +21,13 @@ const VERSION: &str = "
         SELECT changed_in, oid FROM served
         UNION ALL SELECT a.xmin, s.oid FROM served s JOIN pg_catalog.pg_attribute a ON a.attrelid = s.oid AND a.attnum > 0
         UNION ALL SELECT k.xmin, k.oid FROM served s JOIN pg_catalog.pg_constraint k ON k.conrelid = s.oid
+        UNION ALL SELECT r.xmin, r.oid FROM served s JOIN pg_catalog.pg_rewrite r ON r.ev_class = s.oid
+        UNION ALL SELECT xmin, oid FROM pg_catalog.pg_type WHERE typtype IN ('d', 'e', 'r')
         UNION ALL SELECT xmin, oid FROM pg_catalog.pg_enum
         UNION ALL SELECT xmin, oid FROM pg_catalog.pg_database WHERE datname = current_database()) AS parts";
 
+/// It asks for no definition by its table, which would wait for any lock on that table. In a view's
+/// stored tree, the last sort clause is the outermost query's.
 const COLUMNS: &str = "
     , domains AS (
         SELECT oid, typbasetype AS base, typtypmod AS modifier, typnotnull AS not_null, typdefault IS NOT NULL AS has_default
@@ -33,13 +37,16 @@ const COLUMNS: &str = "
         FROM domains d JOIN pg_catalog.pg_type t ON t.oid = d.base AND t.typtype = 'd')
     , bases AS (SELECT d.* FROM domains d JOIN pg_catalog.pg_type t ON t.oid = d.base AND t.typtype <> 'd')
     SELECT s.relname::text, s.nspname::text, s.relkind IN ('v', 'm'),
-           s.relkind = 'v' AND a.attnum = 1 AND pg_get_viewdef(s.oid) ~ E'\\\\n *ORDER BY [^\\\\n]*(\\\\n *(LIMIT|OFFSET) [^\\\\n]*)*;$',
+           CASE WHEN s.relkind = 'v' AND a.attnum = 1 THEN
+               (SELECT substring(r.ev_action::text FROM '.*:sortClause (.)') = '(' FROM pg_catalog.pg_rewrite r
+                WHERE r.ev_class = s.oid AND r.rulename = '_RETURN')
+           END,
            a.attname::text, t.typname::text, t.typcategory::text, format_type(t.oid, -1),
            greatest(a.atttypmod, b.modifier),
            a.attnotnull OR coalesce(b.not_null, false),
            a.atthasdef OR coalesce(b.has_default, false),
            a.attgenerated <> '',
-           a.attidentity <> '' OR coalesce(pg_get_expr(f.adbin, f.adrelid) LIKE 'nextval(%', false),
+           a.attidentity <> '' OR coalesce(CASE WHEN a.attgenerated = '' THEN pg_get_expr(f.adbin, 0) END LIKE 'nextval(%', false),
            a.attidentity = 'a',
            coalesce(array_position(k.conkey, a.attnum), 0),
            CASE WHEN t.typtype = 'e' THEN
@@ -121,7 +128,7 @@ fn column(row: &Row) -> (Column, Native) {
         "money" => ("numeric::money", None),
         _ => (row.text(7), None),
     };
-    (column, Native { cast: cast.to_owned(), class, bounds, is_always_numbered })
+    (column, Native { cast: cast.to_owned(), class, bounds, is_always_numbered, ..Native::default() })
 }
 
 fn kind_of(name: &str, category: &str) -> (Kind, Class) {

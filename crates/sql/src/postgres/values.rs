@@ -1,4 +1,4 @@
-use rowgate_catalog::{Class, Field};
+use rowgate_catalog::{Class, Field, Table};
 use rowgate_notation::spelled;
 use rowgate_rows::Value;
 use rowgate_shapes::Kind;
@@ -16,6 +16,8 @@ impl Values for Postgres {
             (Kind::Boolean | Kind::Integer | Kind::Real | Kind::Binary, _) => sql.column(field),
             (Kind::Decimal, _) => sql.column(field).push("::numeric::text"),
             (Kind::Json, _) => sql.push("to_json(").column(field).push(")::text"),
+            // As text, a host's address would gain a mask.
+            (Kind::Text, _) if field.native.cast == "inet" => sql.push("abbrev(").column(field).push(")"),
             (Kind::Text | Kind::Any, _) => sql.column(field).push("::text"),
             (Kind::DateTime, Class::Zoned) => {
                 sql.push("((to_json(").column(field).push(" AT TIME ZONE 'UTC') #>> '{}') || ");
@@ -26,6 +28,10 @@ impl Values for Postgres {
             }
             (Kind::Date | Kind::DateTime, _) => sql.push("(to_json(").column(field).push(") #>> '{}')"),
         };
+    }
+
+    fn exact_text(&self, sql: &mut Sql, field: Field) {
+        sql.column(field).push("::text COLLATE \"C\"");
     }
 
     fn misfit(&self, field: Field, value: &Value) -> Option<String> {
@@ -46,10 +52,10 @@ impl Values for Postgres {
             return Value::text(if is_instant { moment + "+00" } else { moment });
         }
         match value {
-            Value::Null | Value::Blob(_) | Value::Text(_) => value.borrowed(),
-            Value::Json(json) if field.native.class == Class::Array => {
+            Value::Json(json) | Value::Text(json) if field.native.class == Class::Array => {
                 Value::text(array_literal(json, &field.native.cast))
             }
+            Value::Null | Value::Blob(_) | Value::Text(_) => value.borrowed(),
             _ => Value::text(spelled(value)),
         }
     }
@@ -59,6 +65,13 @@ impl Values for Postgres {
             Kind::Binary => sql.bind(stored).push("::bytea"),
             _ => sql.bind(stored).push("::text::").verbatim(&field.native.cast),
         };
+    }
+
+    fn assigned(&self, sql: &mut Sql, table: &Table, field: Field, value: &Value) {
+        match value {
+            Value::Null if field.column.kind == Kind::Json => servers::null_unless_json_null(sql, field),
+            _ => self.inserted(sql, table, field, value),
+        }
     }
 }
 

@@ -42,6 +42,8 @@ pub fn remote_error(message: &str) -> Option<(&str, &str)> {
         (between(message, "(error code: ", ")"), message.split_once(") `")?.1.trim_end_matches('`'))
     } else if message.contains("stream error: ") {
         (between(message, "code: \"", "\""), between(message, "message: \"", "\", code"))
+    } else if let Some((_, words)) = message.split_once("api error: `SQLite error: ") {
+        ("", words.trim_end_matches('`'))
     } else if message.starts_with("Hrana: ") {
         return None;
     } else {

@@ -5,7 +5,7 @@ use rowgate_shapes::Kind;
 use super::Sqlite;
 use super::values::stored_as;
 use crate::Page;
-use crate::dialect::Grammar;
+use crate::dialect::{Grammar, Tie};
 use crate::template::{Lexicon, Usage};
 use crate::text::Sql;
 
@@ -16,6 +16,21 @@ impl Grammar for Sqlite {
 
     fn max_parameters(&self) -> usize {
         32_766
+    }
+
+    /// Just as it is stored, or a date in another spelling would match nothing.
+    fn key(&self, sql: &mut Sql, _tie: Tie, value: &Value) {
+        sql.bind(value.clone().into_owned());
+    }
+
+    /// An untyped column that refers to an integer may hold it as text.
+    fn equals_key(&self, sql: &mut Sql, tie: Tie, number: usize) {
+        sql.column(tie.related);
+        if (tie.own.column.kind, tie.related.column.kind) == (Kind::Integer, Kind::Any) {
+            sql.push(" IN (k.column").number(number).push(", k.column").number(number).push(" || '')");
+        } else {
+            sql.push(" = k.column").number(number);
+        }
     }
 
     fn page(&self, sql: &mut Sql, page: Page) {
@@ -32,6 +47,10 @@ impl Grammar for Sqlite {
 
     fn defer_foreign_keys(&self) -> Option<&'static str> {
         Some("PRAGMA defer_foreign_keys = ON")
+    }
+
+    fn defers_every_foreign_key(&self) -> bool {
+        true
     }
 
     fn lexicon(&self) -> Lexicon {

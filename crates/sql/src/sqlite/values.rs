@@ -1,5 +1,5 @@
 use rowgate_catalog::{Class, Field, Table};
-use rowgate_notation::{parse, parse_untyped};
+use rowgate_notation::{parse, parse_untyped, spelled};
 use rowgate_rows::Value;
 use rowgate_shapes::Kind;
 
@@ -11,6 +11,10 @@ use crate::text::Sql;
 impl Values for Sqlite {
     fn shown(&self, sql: &mut Sql, field: Field) {
         sql.column(field);
+    }
+
+    fn exact_text(&self, sql: &mut Sql, field: Field) {
+        sql.column(field).push(" COLLATE BINARY");
     }
 
     fn misfit(&self, field: Field, value: &Value) -> Option<String> {
@@ -53,11 +57,15 @@ impl Values for Sqlite {
         sql.push("WHERE moment GLOB '????-??-??[T ]*'), ' '))");
     }
 
-    /// Sending back what was read must not change how it is stored.
     fn assigned(&self, sql: &mut Sql, table: &Table, field: Field, value: &Value) {
         let read_the_same = match (moment(field.column.kind, value), field.column.kind, value) {
             (Some(moment), ..) => moments::spellings(&moment),
             (_, Kind::Json, Value::Null) => vec![Value::text("null")],
+            (_, Kind::Json, Value::Json(json)) => {
+                let is_no_json = |text: &String| parse(Kind::Json, text).is_none();
+                serde_json::from_str(json).ok().filter(is_no_json).map(Value::text).into_iter().collect()
+            }
+            (_, Kind::Binary, Value::Blob(_)) => vec![Value::text(spelled(value))],
             (_, Kind::Any | Kind::Text, Value::Text(text)) => {
                 parse(Kind::Binary, text).map(Value::into_owned).into_iter().collect()
             }

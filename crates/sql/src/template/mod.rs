@@ -13,6 +13,7 @@ pub use self::result::{
     count_from, description, kind_of_values, materialized, result_view, select_from, types_from,
 };
 pub use self::tokens::Lexicon;
+pub(crate) use self::tokens::is_ordered;
 use self::tokens::{Class, Token, at_top_level, tokens};
 pub use self::usage::Usage;
 use crate::text::Sql;
