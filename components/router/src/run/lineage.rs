@@ -20,7 +20,7 @@ impl NewRow<'_> {
     fn values_in(&self, columns: &[usize]) -> Option<Vec<String>> {
         let value_in = |&column: &usize| {
             let value = &self.values[self.columns.iter().position(|&given| given as usize == column)?];
-            (!value.is_null()).then(|| spelled(value).into())
+            (!value.is_null()).then(|| spelled(value))
         };
         columns.iter().map(value_in).collect()
     }
