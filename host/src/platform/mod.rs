@@ -13,19 +13,20 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Error, Result};
-use parking_lot::Mutex;
-use rowgate_config::Definitions;
+use rowgate_config::{Definitions, Engine, Location};
 
 pub use self::cursor::Cursor;
 use self::cursor::Part;
+use self::failures::failed;
 pub use self::sqlite::{compile, probe};
 use self::state::StateFile;
-use crate::runtime::bindings::database::{Effect, FailedRun, Failure, Query, Source, Statement};
+use crate::runtime::bindings::database::{Cause, Effect, FailedRun, Failure, Query, Source, Statement};
 
 /// Shared by all instances.
 pub struct Platform {
     definitions: Vec<u8>,
-    files: Mutex<HashMap<String, Arc<sqlite::Database>>>,
+    /// By path. A component can reach no file but these.
+    files: HashMap<String, Arc<sqlite::Database>>,
     servers: server::Pools,
     state: StateFile,
 }
@@ -38,9 +39,15 @@ pub enum Transaction {
 
 impl Platform {
     pub fn new(definitions: &Definitions, state: &Path) -> Result<Self> {
+        let files = definitions.databases.values().filter_map(|it| match (it.engine, &it.location) {
+            (Engine::Sqlite, Location::Name(path)) => {
+                Some((path.clone(), Arc::new(sqlite::Database::at(path))))
+            }
+            _ => None,
+        });
         Ok(Self {
             definitions: definitions.pack().map_err(Error::msg)?,
-            files: Mutex::default(),
+            files: files.collect(),
             servers: server::Pools::default(),
             state: StateFile::open(state)
                 .with_context(|| format!("cannot keep state in {} (see --state)", state.display()))?,
@@ -49,20 +56,21 @@ impl Platform {
 
     async fn read(&self, source: Source, query: Query) -> Result<(Part, Option<Cursor>), Failure> {
         match source {
-            Source::Sqlite(file) => self.file(file).read(query).await,
+            Source::Sqlite(file) => self.file(&file)?.read(query).await,
             server => self.servers.of(server).read(query).await,
         }
     }
 
     async fn begin(&self, source: Source, timeout_ms: u32) -> Result<Transaction, Failure> {
         match source {
-            Source::Sqlite(file) => self.file(file).begin(timeout_ms).await.map(Transaction::File),
+            Source::Sqlite(file) => self.file(&file)?.begin(timeout_ms).await.map(Transaction::File),
             server => self.servers.of(server).begin(timeout_ms).await.map(Transaction::Server),
         }
     }
 
-    fn file(&self, path: String) -> Arc<sqlite::Database> {
-        self.files.lock().entry(path).or_insert_with_key(|path| Arc::new(sqlite::Database::at(path))).clone()
+    fn file(&self, path: &str) -> Result<Arc<sqlite::Database>, Failure> {
+        let undefined = || failed(Cause::Unreachable, format!("{path} is not a defined database"));
+        self.files.get(path).cloned().ok_or_else(undefined)
     }
 }
 
