@@ -4,7 +4,7 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use rowgate_catalog::{Declared, ForeignKey};
 use rowgate_suggest::did_you_mean;
 
-use crate::reader::{Entry, Reader};
+use crate::reader::{Entry, Reader, field_named};
 use crate::{Database, Engine, Location, Login};
 
 const KEYS: [&str; 10] = [
@@ -26,7 +26,7 @@ pub fn read(reader: &mut Reader, entry: &Entry) -> Option<Database> {
         return reader.refuse(entry, "A database id cannot be empty.".into());
     }
     let fields = reader.fields(entry, &KEYS);
-    let field = |key: &str| fields.iter().find(|field| field.key == key);
+    let field = |key: &str| field_named(&fields, key);
 
     let engine = reader.require(entry, &fields, "db_type").and_then(|field| engine(reader, field));
     let description = field("desc").and_then(|field| reader.text(field)).unwrap_or_default();
@@ -68,8 +68,7 @@ fn schema(reader: &mut Reader, field: &Entry, engine: Engine) -> Option<String> 
 
 /// From the `dbuser` and `dbpass` among these fields; none if both are empty.
 pub fn login(reader: &mut Reader, fields: &[Entry], engine: Option<Engine>) -> Option<Login> {
-    let mut text =
-        |key: &str| fields.iter().find(|field| field.key == key).and_then(|field| reader.text(field));
+    let mut text = |key: &str| field_named(fields, key).and_then(|field| reader.text(field));
     let login =
         Login { user: text("dbuser").unwrap_or_default(), password: text("dbpass").unwrap_or_default() };
     let fault = match engine {
@@ -108,9 +107,7 @@ fn locate(reader: &mut Reader, entry: &Entry, fields: &[Entry], engine: Engine) 
 }
 
 fn address_from_parts(reader: &mut Reader, fields: &[Entry]) -> Option<String> {
-    let mut part = |key: &str| {
-        fields.iter().find(|field| field.key == key).map_or(Some(String::new()), |it| reader.text(it))
-    };
+    let mut part = |key: &str| field_named(fields, key).map_or(Some(String::new()), |it| reader.text(it));
     let [host, port, name] = ADDRESS_PARTS.map(&mut part);
     let encoded = |text: &str| utf8_percent_encode(text, NON_ALPHANUMERIC).to_string();
     let host = match host? {
@@ -155,7 +152,7 @@ fn spelt_out_key(reader: &mut Reader, key: &Entry) -> Option<ForeignKey> {
     let fields = reader.fields(key, &["columns", "references", "referenced_columns"]);
     let columns = reader.require(key, &fields, "columns").and_then(|field| reader.names(field));
     let parent = reader.require(key, &fields, "references").and_then(|field| reader.text(field));
-    let named = fields.iter().find(|field| field.key == "referenced_columns");
+    let named = field_named(&fields, "referenced_columns");
     let parent_columns = named.map_or(Some(Vec::new()), |field| reader.names(field));
     Some(ForeignKey {
         table: key.key.clone(),

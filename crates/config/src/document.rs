@@ -2,7 +2,7 @@
 
 use saphyr::MarkedYaml;
 
-use crate::reader::{Entry, Reader};
+use crate::reader::{Entry, Reader, field_named};
 use crate::{Access, Definitions, PUBLIC, database_entry, queries};
 
 pub fn read<'a>(reader: &mut Reader, root: &'a MarkedYaml<'a>, definitions: &mut Definitions) {
@@ -54,8 +54,7 @@ fn grants(
         for grant in reader.entries(&databases) {
             reader.check_reference(grant.line, "database", &grant.key, database_ids);
             let fields = reader.fields(&grant, &["read_only", "dbuser", "dbpass"]);
-            let read_only =
-                fields.iter().find(|field| field.key == "read_only").and_then(|field| reader.flag(field));
+            let read_only = field_named(&fields, "read_only").and_then(|field| reader.flag(field));
             let engine = known.databases.get(&grant.key).map(|database| database.engine);
             let login = database_entry::login(reader, &fields, engine);
             grants.push((grant.key, Access { read_only: read_only.unwrap_or(false), login }));

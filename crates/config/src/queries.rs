@@ -2,7 +2,7 @@
 
 use rowgate_sql::template::{Effect, Template};
 
-use crate::reader::{Entry, Reader};
+use crate::reader::{Entry, Reader, field_named};
 use crate::{Definitions, Engine, Query};
 
 const METHODS: [&str; 5] = ["GET", "POST", "PUT", "PATCH", "DELETE"];
@@ -14,7 +14,7 @@ pub fn read(
     known: &Definitions,
 ) -> Option<Query> {
     let fields = reader.fields(entry, &["database", "desc", "sqlstr", "http_methods", "execute"]);
-    let optional = |key: &str| fields.iter().find(|field| field.key == key);
+    let optional = |key: &str| field_named(&fields, key);
 
     let description = optional("desc").and_then(|field| reader.text(field)).unwrap_or_default();
     let methods = optional("http_methods").map_or(vec!["GET".to_owned()], |field| methods(reader, field));

@@ -149,7 +149,7 @@ impl<'h> Reader<'h> {
         fields: &'f [Entry<'a>],
         key: &str,
     ) -> Option<&'f Entry<'a>> {
-        let found = fields.iter().find(|field| field.key == key);
+        let found = field_named(fields, key);
         let is_misspelt = match &parent.node.data {
             YamlData::Mapping(mapping) => {
                 mapping.keys().filter_map(scalar_text).any(|typed| nearest(&typed, [key]).is_some())
@@ -214,6 +214,10 @@ impl<'h> Reader<'h> {
             self.refuse(entry, format!("'{}' must be one of: {}.{advice}", entry.key, names.join(", ")))
         })
     }
+}
+
+pub fn field_named<'f, 'a>(fields: &'f [Entry<'a>], key: &str) -> Option<&'f Entry<'a>> {
+    fields.iter().find(|field| field.key == key)
 }
 
 /// Scalars stay as they were typed: a password such as `007` is no number.

@@ -44,9 +44,10 @@ struct Known {
 pub async fn of(database: &Reached<'_>, freshness: Freshness) -> Result<Rc<Catalog>, Problem> {
     let started = Instant::now();
     let known = KNOWN.with_borrow(|known| known.get(database.id).cloned());
-    let trusted = known.as_ref().filter(|known| started < known.trusted_until);
+    let is_trusted = |known: &Known| started < known.trusted_until;
     let asking_is_free = database.definition.engine == Engine::Sqlite;
-    if let Some(known) = trusted
+    if let Some(known) = &known
+        && is_trusted(known)
         && (freshness == Freshness::Recent || (known.extra_checks >= EXTRA_CHECKS && !asking_is_free))
     {
         return Ok(known.catalog.clone());
@@ -55,17 +56,12 @@ pub async fn of(database: &Reached<'_>, freshness: Freshness) -> Result<Rc<Catal
     let reflector = Reflector::new(database.definition, &database.definitions.settings);
     let version = reflector.version().await?;
     let trusted_for = TRUSTED_FOR.max(started.elapsed() * TIME_SHARE).min(10 * TRUSTED_FOR);
-    let current = match (trusted, &known) {
-        (Some(known), _) if known.version == version => {
-            Known { extra_checks: known.extra_checks + 1, ..known.clone() }
-        }
-        (_, known) => {
-            let catalog = match known {
-                Some(known) if known.version == version => known.catalog.clone(),
-                _ => Rc::new(stored_or_reflected(database.id, &reflector, version).await?),
-            };
-            Known { catalog, version, trusted_until: Instant::now() + trusted_for, extra_checks: 0 }
-        }
+    let trust =
+        |catalog| Known { catalog, version, trusted_until: Instant::now() + trusted_for, extra_checks: 0 };
+    let current = match known.filter(|known| known.version == version) {
+        Some(known) if is_trusted(&known) => Known { extra_checks: known.extra_checks + 1, ..known },
+        Some(known) => trust(known.catalog),
+        None => trust(Rc::new(stored_or_reflected(database.id, &reflector, version).await?)),
     };
     KNOWN.with_borrow_mut(|known| known.insert(database.id.to_owned(), current.clone()));
     Ok(current.catalog)

@@ -111,6 +111,9 @@ impl Session for Connection {
 
     async fn execute(&self, sql: &str, parameters: &[Value]) -> Result<(u64, Option<u64>), Failure> {
         self.whole(sql, &parameters.iter().map(parameter).collect::<Vec<_>>())?;
+        if !self.is_remote {
+            return Ok((self.spin.changes(), None));
+        }
         // Spin's own count stays 0 for a remote database.
         let changes = match self.value_of(session::CHANGES)? {
             Some(SpinValue::Integer(changes)) => changes.unsigned_abs(),

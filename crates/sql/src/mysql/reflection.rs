@@ -22,8 +22,7 @@ const VERSION: &str = "
         UNION ALL SELECT CONCAT_WS('|', table_name, constraint_name, referenced_table_name)
         FROM information_schema.referential_constraints WHERE constraint_schema = $schema) AS parts";
 
-/// Rows of a table, a fact about it, and a detail.
-const FACTS: &str = "
+const OBJECTS: &str = "
     SELECT table_name, CAST(table_type AS CHAR), VERSION() FROM information_schema.tables
     WHERE table_schema = $schema AND table_type <> 'SEQUENCE'";
 
@@ -31,9 +30,9 @@ const SORTING_VIEWS: &str = "
     SELECT table_name, view_definition FROM information_schema.views
     WHERE table_schema = $schema AND view_definition LIKE '% order by %'";
 
-/// More facts, from MariaDB, whose JSON is text with a check.
+/// In MariaDB, JSON is text with a check that is named after its column.
 const JSON_COLUMNS: &str = "
-    SELECT table_name, 'JSON', constraint_name FROM information_schema.check_constraints
+    SELECT table_name, constraint_name FROM information_schema.check_constraints
     WHERE constraint_schema = $schema AND check_clause LIKE 'json_valid(%'";
 
 const COLUMNS: &str = "
@@ -56,10 +55,11 @@ pub fn version(schema: Option<&str>) -> Statement {
 }
 
 pub async fn reflect<A: Asker>(asker: &A, schema: Option<&str>) -> Result<Reflected, A::Error> {
-    let mut facts = asker.rows(about(schema, FACTS)).await?;
-    if facts.iter().any(is_from_mariadb) {
-        facts.extend(asker.rows(about(schema, JSON_COLUMNS)).await?);
-    }
+    let objects = asker.rows(about(schema, OBJECTS)).await?;
+    let checks = match objects.iter().any(is_from_mariadb) {
+        true => asker.rows(about(schema, JSON_COLUMNS)).await?,
+        false => Vec::new(),
+    };
     let views = asker.rows(about(schema, SORTING_VIEWS)).await?;
     let columns = asker.rows(about(schema, COLUMNS)).await?;
     let keys = foreign_keys(&asker.rows(about(schema, KEYS)).await?);
@@ -67,19 +67,19 @@ pub async fn reflect<A: Asker>(asker: &A, schema: Option<&str>) -> Result<Reflec
     let (primary_keys, foreign_keys): (Vec<_>, _) = keys.into_iter().partition(|key| key.parent.is_empty());
     let primary_keys: HashMap<&str, _> = primary_keys.iter().map(|key| (&*key.table, &key.columns)).collect();
     let columns: HashMap<&str, &[Row]> = grouped(&columns, 1).map(|rows| (rows[0].text(0), rows)).collect();
-    let known: Facts = facts.iter().map(|fact| [0, 1, 2].map(|position| fact.text(position))).collect();
+    let json_columns: HashSet<_> = checks.iter().map(|check| (check.text(0), check.text(1))).collect();
 
     let sorts = |view: &&Row| is_ordered(view.text(1), Lexicon::Mysql);
     let ordered: HashSet<&str> = views.iter().filter(sorts).map(|view| view.text(0)).collect();
 
     let mut reflected = Reflected { foreign_keys, ..Reflected::default() };
-    for object in facts.iter().filter(|fact| fact.text(1) != "JSON") {
+    for object in &objects {
         let name = object.text(0);
         let Some(rows) = columns.get(name) else {
             reflected.unreadable.insert(name.to_owned(), BROKEN.to_owned());
             continue;
         };
-        let mut table = table(object, rows, &known);
+        let mut table = table(object, rows, &json_columns);
         table.has_own_order = ordered.contains(name);
         table.key =
             primary_keys.get(name).into_iter().copied().flatten().filter_map(|it| table.column(it)).collect();
@@ -87,8 +87,6 @@ pub async fn reflect<A: Asker>(asker: &A, schema: Option<&str>) -> Result<Reflec
     }
     Ok(reflected)
 }
-
-type Facts<'a> = HashSet<[&'a str; 3]>;
 
 fn is_from_mariadb(object: &Row) -> bool {
     object.text(2).contains("MariaDB")
@@ -102,10 +100,10 @@ fn about(schema: Option<&str>, query: &str) -> Statement {
     }
 }
 
-fn table(object: &Row, rows: &[Row], facts: &Facts) -> Table {
+fn table(object: &Row, rows: &[Row], json_columns: &HashSet<(&str, &str)>) -> Table {
     let name = object.text(0);
     let column = |row: &Row| {
-        let declared = if facts.contains(&[name, "JSON", row.text(1)]) { "json" } else { row.text(2) };
+        let declared = if json_columns.contains(&(name, row.text(1))) { "json" } else { row.text(2) };
         let (kind, native) = kind_of(declared, row.text(3));
         let says = |words: &[&str]| words.iter().any(|words| row.text(6).contains(words));
         let is_generated = says(&["VIRTUAL GENERATED", "STORED GENERATED", "ROW START", "ROW END"]);

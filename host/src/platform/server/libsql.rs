@@ -3,10 +3,10 @@
 use async_trait::async_trait;
 use futures::future::BoxFuture;
 use libsql::Value as LibsqlValue;
-use rowgate_rows::{Batch, Value};
+use rowgate_rows::Value;
 use rowgate_sql::sqlite::{remote_error, session};
 
-use super::{Session, Sink, Step};
+use super::{Session, Sink, Step, parameter_rows};
 use crate::platform::failures::{failed, internal};
 use crate::runtime::bindings::database::{Cause, Content, Failure, Heading, Remote, Statement};
 
@@ -29,7 +29,7 @@ impl Connection {
 impl Session for Connection {
     async fn run(&mut self, statement: &Statement, sink: &mut Sink) -> Result<(), Failure> {
         let prepared = self.stream.prepare(&statement.sql).await.map_err(failure)?;
-        for row in Batch::open(&statement.parameters).and_then(|batch| batch.to_rows()).map_err(internal)? {
+        for row in parameter_rows(statement)? {
             let mut rows =
                 prepared.query(row.into_iter().map(parameter).collect::<Vec<_>>()).await.map_err(failure)?;
             let columns = 0..rows.column_count();

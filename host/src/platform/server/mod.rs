@@ -11,12 +11,14 @@ mod transaction;
 
 use async_trait::async_trait;
 use futures::future::BoxFuture;
+use rowgate_rows::{Batch, Value};
 
 pub use self::pool::Pools;
 use self::sink::Sink;
 pub use self::transaction::Transaction;
-use super::failures::internal;
-use crate::runtime::bindings::database::{Failure, Source, Statement};
+use super::failures::{failed, internal};
+use super::watch::Watch;
+use crate::runtime::bindings::database::{Cause, Failure, Source, Statement};
 
 /// One connection. It cannot write, except between `Begin` and the end of that transaction.
 #[async_trait]
@@ -44,4 +46,15 @@ async fn open(source: &Source) -> Result<Box<dyn Session>, Failure> {
         Source::Libsql(remote) => Box::new(libsql::Connection::open(remote).await?),
         Source::Sqlite(_) => return Err(internal("a file is no server")),
     })
+}
+
+fn parameter_rows(statement: &Statement) -> Result<Vec<Vec<Value<'_>>>, Failure> {
+    Batch::open(&statement.parameters).and_then(|batch| batch.to_rows()).map_err(internal)
+}
+
+async fn in_time<T>(watch: &Watch, work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
+    tokio::select! {
+        outcome = work => outcome,
+        () = watch.over() => Err(failed(Cause::TimedOut, "")),
+    }
 }

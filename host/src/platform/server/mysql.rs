@@ -7,10 +7,10 @@ use mysql_async::prelude::Queryable;
 use mysql_async::{
     Column, Conn, DriverError, Error, Opts, OptsBuilder, Params, SslOpts, Value as MysqlValue,
 };
-use rowgate_rows::{Batch, Value};
+use rowgate_rows::Value;
 use rowgate_sql::mysql::session;
 
-use super::{Session, Sink, Step, tls};
+use super::{Session, Sink, Step, parameter_rows, tls};
 use crate::platform::failures::{internal, unreachable};
 use crate::runtime::bindings::database::{Cause, Content, Failure, Heading, Server, Statement, Tls};
 
@@ -54,7 +54,7 @@ impl Connection {
 impl Session for Connection {
     async fn run(&mut self, statement: &Statement, sink: &mut Sink) -> Result<(), Failure> {
         let prepared = self.0.prep(statement.sql.as_str()).await.map_err(failure)?;
-        for row in Batch::open(&statement.parameters).and_then(|batch| batch.to_rows()).map_err(internal)? {
+        for row in parameter_rows(statement)? {
             let parameters = Params::from(row.into_iter().map(parameter).collect::<Vec<_>>());
             let mut result = self.0.exec_iter(&prepared, parameters).await.map_err(failure)?;
             let columns = result.columns().unwrap_or_default();

@@ -1,10 +1,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Sink;
 use super::pool::Pool;
+use super::{Sink, in_time};
 use crate::platform::cursor::{Cursor, Part, PartSender, Running};
-use crate::platform::failures::failed;
 use crate::platform::watch::Watch;
 use crate::runtime::bindings::database::{Cause, Failure, Query, Statement};
 
@@ -15,8 +14,7 @@ impl Pool {
         let (running, sender) = Running::new(&watch);
         tokio::spawn(async move {
             let last = tokio::select! {
-                last = self.stream(&query.statement, &watch, &sender) => last,
-                () = watch.over() => Err(failed(Cause::TimedOut, "")),
+                last = in_time(&watch, self.stream(&query.statement, &watch, &sender)) => last,
                 () = sender.closed() => return,
             };
             // Fails only if nobody waits for it any more.

@@ -4,8 +4,8 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 use super::pool::{Lease, Pool};
-use super::{Sink, Step};
-use crate::platform::failures::{failed, internal};
+use super::{Sink, Step, in_time};
+use crate::platform::failures::internal;
 use crate::platform::watch::Watch;
 use crate::runtime::bindings::database::{Cause, Effect, FailedRun, Failure, Statement};
 
@@ -50,12 +50,5 @@ impl Transaction {
 
     fn take_lease(&self) -> Result<Lease, Failure> {
         self.lease.lock().take().ok_or_else(|| internal("the transaction has ended"))
-    }
-}
-
-async fn in_time<T>(watch: &Watch, work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
-    tokio::select! {
-        outcome = work => outcome,
-        () = watch.over() => Err(failed(Cause::TimedOut, "")),
     }
 }

@@ -8,7 +8,6 @@ use std::pin::pin;
 use async_trait::async_trait;
 use futures::future::BoxFuture;
 use futures::{StreamExt, TryStreamExt, stream};
-use rowgate_rows::Batch;
 use rowgate_sql::postgres::session;
 use tokio_postgres::config::SslMode;
 use tokio_postgres::error::SqlState;
@@ -16,8 +15,8 @@ use tokio_postgres::{Client, Config, Error};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
 use self::values::{Parameter, content, value};
-use super::{Session, Sink, Step, tls};
-use crate::platform::failures::{internal, unreachable};
+use super::{Session, Sink, Step, parameter_rows, tls};
+use crate::platform::failures::unreachable;
 use crate::runtime::bindings::database::{Cause, Failure, Heading, Server, Statement, Tls};
 
 const CACHED_STATEMENTS: usize = 256;
@@ -73,7 +72,7 @@ impl Connection {
         let columns = prepared.columns();
         sink.describe(statement.columns.is_some(), columns.len(), || columns.iter().map(heading).collect());
 
-        let runs = Batch::open(&statement.parameters).and_then(|batch| batch.to_rows()).map_err(internal)?;
+        let runs = parameter_rows(statement)?;
         let sent: Vec<_> =
             runs.iter().map(|row| self.client.query_raw(&prepared, row.iter().map(Parameter))).collect();
         let mut results = stream::iter(sent).buffered(PIPELINE_DEPTH);
