@@ -4,10 +4,11 @@ use serde_json::json;
 
 use crate::queries::query;
 use crate::support::{
-    Database, Engine, Gateway, Host, SHOP, Server, Stack, assert_mentions, eventually, rowgate,
+    Database, Engine, Gateway, Product, SHOP, Server, Stack, assert_mentions, eventually, rowgate,
+    server_file,
 };
 
-on_engines!(networked: [libsql = Libsql, postgresql = Postgresql, mysql = Mysql] {
+on_engines!(networked: [sqld = Sqld, postgresql = Postgresql, pgbouncer = Pgbouncer, mariadb = Mariadb, mysql = Mysql] {
     a_database_that_is_down_comes_back_by_itself,
     unknown_names_cause_no_reflection,
 });
@@ -28,7 +29,7 @@ fn status(gateway: &Gateway, id: &str) -> String {
 }
 
 fn a_database_that_is_down_comes_back_by_itself(stack: Stack) {
-    let other = Stack { engine: Engine::Postgresql, ..stack }.with(SHOP);
+    let other = Stack::new(stack.host, Product::Postgresql).with(SHOP);
     let (mut setup, relay) = stack.with(SHOP).through_a_relay();
     setup.config["databases"]["other"] = json!({"db_type": "postgresql", "connection": other.connection()});
     setup.config["users"]["public"]["databases"]["other"] = json!({});
@@ -96,7 +97,7 @@ fn a_mapped_login_has_only_its_own_grants(stack: Stack) {
     setup.config["users"]["public"]["databases"]["shop"] =
         json!({"dbuser": reader, "dbpass": Database::PASSWORD});
     let shop = setup
-        .key("connection", json!(format!("127.0.0.1:{}/{owner}", stack.engine.port())))
+        .key("connection", json!(format!("127.0.0.1:{}/{owner}", stack.product.port())))
         .key("autoload_user", json!({"dbuser": owner, "dbpass": Database::PASSWORD}))
         .start();
 
@@ -157,8 +158,8 @@ fn a_slow_statement_is_stopped_on_the_server(stack: Stack) {
 
 #[test]
 fn a_client_that_leaves_cancels_its_query() {
-    for engine in [Engine::Postgresql, Engine::Mysql] {
-        let (shop, is_running) = sleepy(Stack { host: Host::Own, engine }, 600);
+    for product in [Product::Postgresql, Product::Mariadb] {
+        let (shop, is_running) = sleepy(Stack::own(product), 600);
         let socket = shop.request("GET", "/query/nap.json").send_part(0);
         eventually(|| is_running(&shop));
         drop(socket);
@@ -182,9 +183,9 @@ fn an_unknown_authority_is_not_trusted(stack: Stack) {
 
 #[test]
 fn tls_takes_a_trusted_certificate_with_the_right_name() {
-    let trust = format!("sslrootcert={}", std::env::var("ROWGATE_TEST_AUTHORITY").unwrap());
-    for engine in [Engine::Postgresql, Engine::Mysql] {
-        let stack = Stack { host: Host::Own, engine };
+    let trust = format!("sslrootcert={}", server_file("authority.pem"));
+    for product in [Product::Postgresql, Product::Mariadb] {
+        let stack = Stack::own(product);
         with_tls(stack, "127.0.0.1", &trust).request("GET", "tag.json").expect(503);
 
         let (setup, relay) = stack.with(SHOP).through_a_relay();
@@ -196,8 +197,8 @@ fn tls_takes_a_trusted_certificate_with_the_right_name() {
 
 #[test]
 fn urls_on_the_command_line_take_sqlalchemys_spellings() {
-    let setups = [Engine::Postgresql, Engine::Mysql, Engine::Libsql]
-        .map(|engine| Stack { host: Host::Own, engine }.with(SHOP));
+    let setups =
+        [Product::Postgresql, Product::Mariadb, Product::Sqld].map(|product| Stack::own(product).with(SHOP));
     let [postgresql, mysql, libsql] = setups.each_ref().map(|setup| setup.connection());
     let arguments = [
         postgresql.replace("postgresql:", "postgresql+psycopg2:"),
@@ -215,5 +216,5 @@ fn urls_on_the_command_line_take_sqlalchemys_spellings() {
         server.request("DELETE", &format!("/db/{id}/tag/id/1.json")).expect(403);
     }
     server.request("GET", "/db/refused/tag.json").expect(503);
-    assert!(!server.wait_for_log("cannot be reached").contains("token-wrong"));
+    assert!(!server.wait_for_log("cannot be reached").contains(&setups[2].token));
 }

@@ -9,12 +9,15 @@ use serde_json::{Value, json};
 use crate::queries::query;
 use crate::support::{Daemon, Engine, Gateway, Reply, Request, Stack, eventually, long_csv, numbers};
 
-on_engines!(durable: [sqlite = Sqlite, postgresql = Postgresql, mysql = Mysql] {
+on_engines!(durable: [sqlite = Sqlite, postgresql = Postgresql, mariadb = Mariadb] {
     a_kill_loses_nothing_that_was_confirmed_and_keeps_nothing_in_part,
 });
 
-on_postgresql_and_mysql!(
+on_engines!(own_server: [postgresql = Postgresql, mariadb = Mariadb] {
     a_database_that_crashes_in_mid_stream_comes_back_by_itself,
+});
+
+on_postgresql_and_mysql!(
     a_database_that_hangs_times_out_and_comes_back_by_itself,
     no_connection_is_left_in_a_transaction,
 );
@@ -85,7 +88,7 @@ fn until_it_dies(prefix: &str, confirmed: &Mutex<Vec<String>>, request: impl Fn(
 }
 
 fn a_database_that_crashes_in_mid_stream_comes_back_by_itself(stack: Stack) {
-    let mut daemon = Daemon::start(&stack.engine.name());
+    let mut daemon = Daemon::start(&stack.product.name());
     let pairs =
         query("SELECT a.id, concat(a.words, b.words, b.words) AS words FROM number AS a, number AS b", "GET");
     let shop = stack

@@ -18,19 +18,19 @@ on_postgresql_and_mysql!(
     json_null_stays_when_sent_back,
 );
 
-on_engines!(postgresql_only: [postgresql = Postgresql] {
+on_postgresql!(
     a_locked_table_holds_up_no_other,
     a_change_of_type_is_picked_up,
     embedding_joins_columns_of_different_types,
     bad_data_in_a_view_is_no_fault_of_the_caller,
-});
+);
 
-on_engines!(mysql_only: [mysql = Mysql] {
+on_mysql!(
     zero_dates_and_zero_keys_survive,
     a_geometry_is_checked_and_keeps_its_reference_system,
     an_enumeration_may_hold_an_emoji,
     long_texts_are_read_in_queries_and_pages,
-});
+);
 
 fn send_back(gateway: &Gateway, record: &str) {
     gateway.request("PUT", record).body(gateway.get(record).body).expect(204);

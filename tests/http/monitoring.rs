@@ -30,7 +30,7 @@ fn server_timing_tells_the_databases_share_unless_it_is_turned_off(stack: Stack)
 
 fn one_database_that_answers_makes_it_ready(stack: Stack) {
     let (hung, relay) =
-        Stack { engine: crate::support::Engine::Postgresql, ..stack }.with("").through_a_relay();
+        Stack::new(stack.host, crate::support::Product::Postgresql).with("").through_a_relay();
     relay.set_frozen(true);
     let mut setup = stack.with(SHOP);
     setup.config["databases"]["hung"] = json!({"db_type": "postgresql", "connection": hung.connection()});

@@ -199,7 +199,7 @@ fn redis_is_reached_over_tls() {
     let daemon = Daemon::start("redis-tls");
     let url = daemon.redis_url().replace("redis:", "rediss:").replace("127.0.0.1", "localhost");
     let setup = private_shop(Stack::OWN_SQLITE)
-        .variable("SSL_CERT_FILE", std::env::var("ROWGATE_TEST_AUTHORITY").unwrap());
+        .variable("SSL_CERT_FILE", crate::support::server_file("authority.pem"));
     setup.variable("ROWGATE_STATE", url).start().log_in("ann", PASSWORD);
 }
 

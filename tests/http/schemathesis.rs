@@ -5,7 +5,7 @@ use std::process::Command;
 use serde_json::json;
 
 use crate::queries::query;
-use crate::support::{Engine, Host, SHOP, Stack, succeed};
+use crate::support::{Product, SHOP, Stack, succeed};
 
 const SMALL: &str = "
     CREATE TABLE maker (id INTEGER PRIMARY KEY, name VARCHAR(20) NOT NULL UNIQUE, founded DATE);
@@ -14,14 +14,14 @@ const SMALL: &str = "
     INSERT INTO maker VALUES (1, 'Acme', '1999-01-31');";
 
 /// For a long run on the whole shop, set `SCHEMATHESIS_SECONDS`.
-fn gets_no_server_error(engine: Engine) {
+fn gets_no_server_error(product: Product) {
     let seconds = std::env::var("SCHEMATHESIS_SECONDS").ok();
     let (script, table) = if seconds.is_some() { (SHOP, "tag") } else { (SMALL, "maker") };
     let queries = json!({
         "find": query(&format!("SELECT name FROM {table} WHERE id > :least"), "GET"),
         "add": query(&format!("INSERT INTO {table} (name) VALUES (:name)"), "POST"),
     });
-    let shop = Stack { host: Host::Own, engine }.with(script).section("queries", queries).start();
+    let shop = Stack::own(product).with(script).section("queries", queries).start();
     let mut run = Command::new("schemathesis");
     run.args([
         "run",
@@ -40,15 +40,15 @@ fn gets_no_server_error(engine: Engine) {
 
 #[test]
 fn on_sqlite() {
-    gets_no_server_error(Engine::Sqlite);
+    gets_no_server_error(Product::Sqlite);
 }
 
 #[test]
 fn on_postgresql() {
-    gets_no_server_error(Engine::Postgresql);
+    gets_no_server_error(Product::Postgresql);
 }
 
 #[test]
-fn on_mysql() {
-    gets_no_server_error(Engine::Mysql);
+fn on_mariadb() {
+    gets_no_server_error(Product::Mariadb);
 }

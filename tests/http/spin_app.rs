@@ -51,14 +51,14 @@ fn it_is_small_enough_for_a_hosted_platform() {
 /// Spin limits each of the components' memories. Our own host limits them all together.
 #[test]
 fn the_components_serve_in_a_hosted_platforms_memory() {
-    let setup = Stack { engine: crate::support::Engine::Postgresql, ..Stack::OWN_SQLITE }.with(SHOP);
+    let setup = Stack::own(crate::support::Product::Postgresql).with(SHOP);
     do_heavy_work(setup.section("settings", json!({"max_instance_bytes": MAX_MEMORY_BYTES})));
 }
 
 #[test]
 #[ignore = "needs spin on PATH"]
 fn akamais_manifest_serves_in_that_platforms_memory() {
-    let mut setup = Stack { engine: crate::support::Engine::Postgresql, ..Stack::SPIN_SQLITE }.with(SHOP);
+    let mut setup = Stack::new(crate::support::Host::Spin, crate::support::Product::Postgresql).with(SHOP);
     setup.manifest = include_str!("../../deploy/akamai/spin.toml");
     let database_host = format!("postgres://127.0.0.1:{}", setup.database.port);
     let setup = setup

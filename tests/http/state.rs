@@ -100,7 +100,7 @@ fn only_its_owner_can_read_the_state_and_it_cannot_be_served() {
 /// The fixture was written by Rowgate 0.1.0, and must never be made again.
 #[test]
 fn a_state_of_format_version_1_opens_whole() {
-    let setup = Stack { engine: crate::support::Engine::Postgresql, ..Stack::OWN_SQLITE }.with(SHOP);
+    let setup = Stack::own(crate::support::Product::Postgresql).with(SHOP);
     let (name, port) = (setup.database.name.clone(), setup.database.port);
     let keeper = format!("CREATE USER keeper PASSWORD 'kept-in-version-1' IN ROLE {name}");
     setup.database.as_administrator(None, &format!("DROP USER IF EXISTS keeper; {keeper}"));

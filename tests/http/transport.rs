@@ -1,24 +1,16 @@
 //! HTTPS and HTTP/2, as curl sees them.
 
-use std::path::Path;
 use std::process::Command;
 
 use serde_json::json;
 use tempfile::TempDir;
 
-use crate::support::{PASSWORD, Request, SHOP, Server, Stack, assert_mentions, rowgate};
-
-/// The test servers' own, which is good for localhost.
-fn certificate_file(name: &str) -> String {
-    let authority = std::env::var("ROWGATE_TEST_AUTHORITY").expect("scripts/test makes the certificates");
-    Path::new(&authority).with_file_name(name).to_str().unwrap().to_owned()
-}
+use crate::support::{PASSWORD, Request, SHOP, Server, Stack, assert_mentions, rowgate, server_file};
 
 fn curl(arguments: &[&str]) -> String {
     let mut curl = Command::new("curl");
     curl.args(["--silent", "--show-error", "--include", "--globoff", "--ipv4", "--noproxy", "*"]);
-    let output =
-        curl.args(["--cacert", &certificate_file("authority.pem")]).args(arguments).output().unwrap();
+    let output = curl.args(["--cacert", &server_file("authority.pem")]).args(arguments).output().unwrap();
     assert!(output.status.success(), "{arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
@@ -32,7 +24,7 @@ fn secure_server(folder: &TempDir, key: &str) -> Command {
     .unwrap();
     let mut command = rowgate(folder.path());
     command.args(["serve", "tea.sqlite", "--write", "--config", "users.yaml", "--listen", "127.0.0.1:0"]);
-    command.args(["--tls-cert", &certificate_file("server.pem"), "--tls-key", &certificate_file(key)]);
+    command.args(["--tls-cert", &server_file("server.pem"), "--tls-key", &server_file(key)]);
     command
 }
 
@@ -70,7 +62,7 @@ fn a_reload_takes_a_new_certificate() {
     let folder = TempDir::new().unwrap();
     let install = |name: &str| {
         for ending in ["pem", "key"] {
-            std::fs::copy(certificate_file(&format!("{name}.{ending}")), folder.path().join(ending)).unwrap();
+            std::fs::copy(server_file(&format!("{name}.{ending}")), folder.path().join(ending)).unwrap();
         }
     };
     install("authority");

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use tokio_postgres::SimpleQueryMessage;
 use tokio_postgres::types::Type;
 
-use super::with_plain_numbers;
+use super::{Product, Sqld, with_plain_numbers};
 
 static RUNTIME: LazyLock<tokio::runtime::Runtime> = LazyLock::new(|| tokio::runtime::Runtime::new().unwrap());
 
@@ -24,11 +24,13 @@ pub enum Engine {
 
 pub struct Database {
     pub engine: Engine,
+    pub product: Product,
     /// On a server, also the name of the user who owns it.
     pub name: String,
     pub file: PathBuf,
-    /// That of its server, if it is on one.
+    /// That of its server, if it is on one, and never that of a pooler.
     pub port: u16,
+    _sqld: Option<Sqld>,
 }
 
 impl Engine {
@@ -39,23 +41,19 @@ impl Engine {
     pub fn name(self) -> String {
         format!("{self:?}").to_lowercase()
     }
-
-    pub fn port(self) -> u16 {
-        let variable = format!("ROWGATE_TEST_{}_PORT", self.name().to_uppercase());
-        std::env::var(&variable)
-            .unwrap_or_else(|_| panic!("{variable} is not set; scripts/test starts the server"))
-            .parse()
-            .unwrap()
-    }
 }
 
 impl Database {
     /// Every login has it. It is meant to need escaping.
     pub const PASSWORD: &str = "p@ss/w0rd #1";
 
-    pub fn create(engine: Engine, port: u16, folder: &Path) -> Self {
-        let name = format!("t{:016x}", fastrand::u64(..));
-        let database = Self { engine, name: name.clone(), file: folder.join("data.sqlite"), port };
+    /// Takes the port of a server that is shared.
+    pub fn create(product: Product, port: u16, folder: &Path) -> Self {
+        let (engine, name) = (product.engine(), format!("t{:016x}", fastrand::u64(..)));
+        let sqld = (product == Product::Sqld).then(|| Sqld::start(&[]));
+        let (file, port) =
+            sqld.as_ref().map_or((folder.join("data.sqlite"), port), |it| (it.file(), it.port()));
+        let database = Self { engine, product, name: name.clone(), file, port, _sqld: sqld };
         database.add_login(&name);
         match engine {
             Engine::Sqlite | Engine::Libsql => database.execute(""),
@@ -63,9 +61,9 @@ impl Database {
                 database.as_administrator(None, &format!("CREATE DATABASE {name} OWNER {name}"))
             }
             Engine::Mysql => {
-                let create = format!(
-                    "CREATE DATABASE {name} COLLATE utf8mb4_nopad_bin; GRANT ALL ON `{name}%`.* TO {name}"
-                );
+                let collation = if product == Product::Mariadb { "utf8mb4_nopad_bin" } else { "utf8mb4_bin" };
+                let create =
+                    format!("CREATE DATABASE {name} COLLATE {collation}; GRANT ALL ON `{name}%`.* TO {name}");
                 database.as_administrator(None, &create);
             }
         }

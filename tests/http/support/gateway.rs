@@ -95,7 +95,7 @@ impl Gateway {
 
     /// Takes SQLite's names for the types.
     pub fn execute(&self, sql: &str) {
-        self.database.execute(&port::with_types_of(self.database.engine, sql));
+        self.database.execute(&port::with_types_of(self.database.product, sql));
     }
 
     pub fn rows(&self, sql: &str) -> Value {

@@ -2,50 +2,53 @@ mod client;
 mod daemon;
 mod database;
 mod gateway;
-mod hrana;
 mod port;
 mod process;
+mod product;
 mod providers;
 mod relay;
 mod setup;
+mod sqld;
 
 pub use self::client::{Reply, Request};
 pub use self::daemon::Daemon;
 pub use self::database::{Database, Engine};
 pub use self::gateway::Gateway;
 pub use self::process::{Server, rowgate, succeed};
+pub use self::product::{Product, server_file};
 pub use self::providers::{Providers, node};
 pub use self::relay::Relay;
 pub use self::setup::{Host, Setup, Stack};
+pub use self::sqld::Sqld;
 
 pub const SHOP: &str = include_str!("../../../demo/shop.sql");
 pub const PASSWORD: &str = "plum-Harbor-71-violin";
 pub const AWKWARD: &str = include_str!("../../fixtures/awkward.sql");
 
-/// Makes a test of each function for each of these engines under each host. `scripts/test` runs
+/// Makes a test of each function for each of these products under each host. `scripts/test` runs
 /// Spin's where that is installed.
 macro_rules! on_engines {
-    ($group:ident: [$($module:ident = $engine:ident),*] $tests:tt) => {
+    ($group:ident: [$($module:ident = $product:ident),*] $tests:tt) => {
         mod $group {
             $(mod $module {
-                on_engines!(@hosts $engine $tests);
+                on_engines!(@hosts $product $tests);
             })*
         }
     };
-    (@hosts $engine:ident { $($test:ident),* $(,)? }) => {
-        use crate::support::{Engine, Host, Stack};
+    (@hosts $product:ident { $($test:ident),* $(,)? }) => {
+        use crate::support::{Host, Product, Stack};
 
         mod own {
             $(#[test]
             fn $test() {
-                super::super::super::$test(super::Stack { host: super::Host::Own, engine: super::Engine::$engine });
+                super::super::super::$test(super::Stack::new(super::Host::Own, super::Product::$product));
             })*
         }
         mod spin {
             $(#[test]
             #[ignore = "needs spin on PATH"]
             fn $test() {
-                super::super::super::$test(super::Stack { host: super::Host::Spin, engine: super::Engine::$engine });
+                super::super::super::$test(super::Stack::new(super::Host::Spin, super::Product::$product));
             })*
         }
     };
@@ -53,7 +56,10 @@ macro_rules! on_engines {
 
 macro_rules! on_every_engine {
     ($($test:ident),* $(,)?) => {
-        on_engines!(every: [sqlite = Sqlite, libsql = Libsql, postgresql = Postgresql, mysql = Mysql] { $($test),* });
+        on_engines!(every: [
+            sqlite = Sqlite, sqld = Sqld, postgresql = Postgresql, postgresql18 = Postgresql18, pgbouncer = Pgbouncer,
+            mariadb = Mariadb, mysql = Mysql
+        ] { $($test),* });
     };
 }
 
@@ -65,7 +71,27 @@ macro_rules! on_sqlite {
 
 macro_rules! on_postgresql_and_mysql {
     ($($test:ident),* $(,)?) => {
-        on_engines!(servers: [postgresql = Postgresql, mysql = Mysql] { $($test),* });
+        on_engines!(servers: [
+            postgresql = Postgresql, postgresql18 = Postgresql18, pgbouncer = Pgbouncer, mariadb = Mariadb, mysql = Mysql
+        ] { $($test),* });
+    };
+}
+
+macro_rules! on_postgresql {
+    ($($test:ident),* $(,)?) => {
+        on_engines!(postgresql: [debian = Postgresql, current = Postgresql18, pgbouncer = Pgbouncer] { $($test),* });
+    };
+}
+
+macro_rules! on_mysql {
+    ($($test:ident),* $(,)?) => {
+        on_engines!(mysql: [mariadb = Mariadb, itself = Mysql] { $($test),* });
+    };
+}
+
+macro_rules! on_sqlite_and_sqld {
+    ($($test:ident),* $(,)?) => {
+        on_engines!(sqlite: [file = Sqlite, sqld = Sqld] { $($test),* });
     };
 }
 

@@ -8,7 +8,7 @@ use std::sync::Once;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::{AWKWARD, Database, Engine, Gateway, Relay, SHOP, Server, hrana, port, rowgate};
+use super::{AWKWARD, Database, Engine, Gateway, Product, Relay, SHOP, Server, Sqld, port, rowgate};
 
 pub const ADMIN_KEY: &str = "key-of-admin";
 
@@ -21,6 +21,7 @@ pub enum Host {
 #[derive(Clone, Copy, Debug)]
 pub struct Stack {
     pub host: Host,
+    pub product: Product,
     pub engine: Engine,
 }
 
@@ -33,7 +34,9 @@ pub struct Setup {
     folder: TempDir,
     has_plugins: bool,
     /// Where the database is reached, unless it is a file.
-    port: u16,
+    pub port: u16,
+    /// For a libSQL server.
+    pub token: String,
     variables: Vec<(&'static str, String)>,
     /// These two are for Spin.
     pub manifest: &'static str,
@@ -41,8 +44,16 @@ pub struct Setup {
 }
 
 impl Stack {
-    pub const OWN_SQLITE: Self = Self { host: Host::Own, engine: Engine::Sqlite };
-    pub const SPIN_SQLITE: Self = Self { host: Host::Spin, engine: Engine::Sqlite };
+    pub const OWN_SQLITE: Self = Self::own(Product::Sqlite);
+    pub const SPIN_SQLITE: Self = Self::new(Host::Spin, Product::Sqlite);
+
+    pub const fn new(host: Host, product: Product) -> Self {
+        Self { host, product, engine: product.engine() }
+    }
+
+    pub const fn own(product: Product) -> Self {
+        Self::new(Host::Own, product)
+    }
 
     /// Takes a script in plain SQLite, and carries it over to the engine.
     pub fn with(self, script: &str) -> Setup {
@@ -50,18 +61,20 @@ impl Stack {
     }
 
     pub fn with_native(self, script: &str) -> Setup {
-        self.on_server(if self.engine.is_server() { self.engine.port() } else { 0 }, script)
+        match self.product {
+            Product::Sqlite | Product::Sqld => self.on_server(0, script),
+            Product::Pgbouncer => {
+                Setup { port: self.product.port(), ..self.on_server(Product::Postgresql.port(), script) }
+            }
+            product => self.on_server(product.port(), script),
+        }
     }
 
     pub fn on_server(self, server_port: u16, script: &str) -> Setup {
         let folder = TempDir::new().unwrap();
-        let database = Database::create(self.engine, server_port, folder.path());
+        let database = Database::create(self.product, server_port, folder.path());
         database.execute(script);
-        let port = match self.engine {
-            Engine::Sqlite => 0,
-            Engine::Libsql => hrana::serve(&database.file),
-            _ => server_port,
-        };
+        let port = database.port;
         let config = json!({
             "databases": {"shop": {"db_type": self.engine.name(), "desc": "Tea"}},
             "users": {"admin": {"api_key": ADMIN_KEY}, "public": {"databases": {"shop": {}}}},
@@ -75,6 +88,7 @@ impl Stack {
             folder,
             has_plugins: false,
             port,
+            token: Sqld::token("rw"),
             variables,
             manifest,
             runtime_config,
@@ -137,7 +151,7 @@ impl Setup {
         // The first start compiles. The others wait for it rather than each do the same.
         static COMPILED: [Once; 3] = [const { Once::new() }; 3];
         let has_plugins = self.has_plugins && self.host == Host::Spin;
-        let empty = || Stack { host: self.host, engine: Engine::Sqlite }.with("");
+        let empty = || Stack::new(self.host, Product::Sqlite).with("");
         COMPILED[self.host as usize + usize::from(has_plugins)]
             .call_once(|| drop(Self { has_plugins, ..empty() }.launch().get("/healthz")));
         let gateway = self.launch();
@@ -166,7 +180,7 @@ impl Setup {
         match engine {
             Engine::Sqlite | Engine::Libsql if self.host == Host::Spin => "default".into(),
             Engine::Sqlite => "data.sqlite".into(),
-            Engine::Libsql => format!("libsql://127.0.0.1:{port}?tls=0&authToken={}", hrana::TOKEN),
+            Engine::Libsql => format!("libsql://127.0.0.1:{port}?tls=0&authToken={}", self.token),
             _ => format!(
                 "{}://{name}:{}@127.0.0.1:{port}/{name}",
                 engine.name(),
@@ -185,7 +199,7 @@ impl Setup {
         fs::write(folder.join("spin.toml"), manifest).unwrap();
         let label = match self.database.engine {
             Engine::Libsql => {
-                format!("type = 'libsql'\nurl = 'http://127.0.0.1:{}'\ntoken = '{}'", self.port, hrana::TOKEN)
+                format!("type = 'libsql'\nurl = 'http://127.0.0.1:{}'\ntoken = '{}'", self.port, self.token)
             }
             _ => "type = 'spin'\npath = 'data.sqlite'".to_owned(),
         };
