@@ -5,7 +5,7 @@ use rowgate_rows::Value;
 
 use crate::template::{Lexicon, Usage};
 use crate::text::Sql;
-use crate::{Complaint, Operand, Page, Statement, servers};
+use crate::{Complaint, DatabaseError, Operand, Page, Statement, servers};
 
 pub trait Dialect: Grammar + Values + Conditions + Complaints {}
 
@@ -180,5 +180,5 @@ pub trait Conditions {
 }
 
 pub trait Complaints {
-    fn complaint<'a>(&self, code: &str, text: &'a str) -> Complaint<'a>;
+    fn complaint<'a>(&self, error: DatabaseError<'a>) -> Complaint<'a>;
 }

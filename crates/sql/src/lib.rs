@@ -20,7 +20,7 @@ pub mod postgres;
 pub mod sqlite;
 
 pub use change::{Assignment, delete, insert, update};
-pub use complaint::Complaint;
+pub use complaint::{Complaint, DatabaseError};
 pub use dialect::Dialect;
 pub use order::{Order, SortKey};
 pub use related::Related;

@@ -1,7 +1,11 @@
 use crate::runtime::bindings::database::{Cause, FailedRun, Failure};
 
 pub fn failed(cause: Cause, text: impl ToString) -> Failure {
-    Failure { cause, code: String::new(), text: text.to_string() }
+    Failure { cause, code: String::new(), text: text.to_string(), fields: Vec::new() }
+}
+
+pub fn refused(code: &str, text: impl ToString) -> Failure {
+    Failure { code: code.into(), ..failed(Cause::Refused, text) }
 }
 
 /// No dialect has a meaning for it, so it is logged and answered with 500.

@@ -4,11 +4,13 @@ mod cursor;
 mod databases;
 mod failures;
 mod fetch;
+mod http_client;
 mod imports;
 mod plugins;
 mod server;
 mod sqlite;
 mod store;
+mod tls;
 mod watch;
 
 use std::sync::Arc;
@@ -21,9 +23,9 @@ pub use self::cursor::Cursor;
 use self::databases::Databases;
 pub use self::databases::Transaction;
 pub use self::plugins::Plugins;
-pub use self::server::cryptography;
 pub use self::sqlite::{compile, probe};
 pub use self::store::Store;
+pub use self::tls::cryptography;
 
 /// Shared by all instances.
 pub struct Platform {

@@ -6,12 +6,14 @@ use std::rc::Rc;
 
 use rowgate_config::{Database, Engine, Location, Login, Settings, Tls};
 use rowgate_rows::pack_row;
-use rowgate_sql::{Complaint, Dialect, Statement};
+use rowgate_sql::{Complaint, DatabaseError, Dialect, Statement};
 
 pub use self::batches::{Batches, open, rows_of};
 use crate::component::database::{self, Cause, Effect, FailedRun, Failure, Query, Source, Transaction};
 use crate::monitoring::{Lap, Stopwatch};
 use crate::problem::Problem;
+
+pub const READ_ONLY: &str = "The database itself refuses it, because it may only be read here.";
 
 #[derive(Clone)]
 pub struct Connector {
@@ -137,14 +139,18 @@ impl Connector {
             Cause::Unreachable => Complaint::Unreachable,
             Cause::Locked => Complaint::Locked,
             Cause::TimedOut => Complaint::TimedOut,
-            Cause::Refused => self.dialect.complaint(&failure.code, &failure.text),
+            Cause::Refused => {
+                let Failure { code, text, fields, .. } = failure;
+                self.dialect.complaint(DatabaseError { code, text, fields })
+            }
         }
     }
 
     /// Most of the database's own words may quote SQL or a path, so they go only to the log.
     pub fn problem(&self, failure: &Failure) -> Problem {
         let logged = |status, description| {
-            eprintln!("error: {description} {}", failure.text.replace('\n', " "));
+            let code = if failure.code.is_empty() { String::new() } else { format!(" ({})", failure.code) };
+            eprintln!("error: {description} {}{code}", failure.text.trim().replace('\n', " "));
             Problem::new(status, description)
         };
         match self.complaint(failure) {
@@ -157,7 +163,13 @@ impl Connector {
             Complaint::BadValue(words) => {
                 Problem::bad_request(format!("The database refuses a value: {words}.")).unless_stale()
             }
+            Complaint::TooLarge => Problem::new(413, "The request is more than the database takes at once."),
             Complaint::Denied => Problem::denied("The database itself refuses it."),
+            Complaint::ReadOnly => Problem::denied(READ_ONLY),
+            Complaint::Commits => Problem::new(
+                409,
+                "The procedure may commit by itself, so it cannot share a transaction. Call it alone, with one record.",
+            ),
             Complaint::Full => logged(507, "The database or its disk is full."),
             Complaint::Other if self.is_candid => {
                 Problem::bad_request(format!("The database says: {}", failure.text.trim()))

@@ -80,7 +80,9 @@ fn find_table(catalog: &Catalog, name: &str) -> Result<Rc<Table>, Problem> {
         return Ok(table.clone());
     }
     if let Some(reason) = catalog.unreadable.get(name) {
-        return Err(Problem::new(500, format!("'{name}' cannot be served. {reason}")));
+        let description = format!("'{name}' cannot be served. {reason}");
+        eprintln!("error: {description}");
+        return Err(Problem::new(500, description));
     }
     let advice = did_you_mean(name, catalog.tables.iter().map(|table| &*table.name));
     Err(Problem::not_found(format!("There is no table {}.{advice}", excerpt(name))))

@@ -35,10 +35,10 @@ pub fn explain(failure: Failure, connector: &Connector, attempt: Attempt, place:
             format!("The check '{name}' fails.")
         }
         Complaint::Check(rule) => format!("A check fails{}.", mentioned(table, rule)),
-        Complaint::ForeignKey(text) => match mentioned(table, text) {
-            columns if columns.is_empty() => foreign_key(attempt),
-            columns => format!("The foreign key{columns} refers to no row."),
-        },
+        Complaint::ForeignKey(text) if is_own_reference(attempt, text) => {
+            format!("The foreign key{} refers to no row.", mentioned(table, text))
+        }
+        Complaint::ForeignKey(_) => foreign_key(attempt),
         Complaint::Raised(message) => format!("The database refuses the change: {message}"),
         other => {
             let is_about_the_record = matches!(other, Complaint::BadValue(_));
@@ -48,6 +48,20 @@ pub fn explain(failure: Failure, connector: &Connector, attempt: Attempt, place:
         }
     };
     Problem::new(409, format!("{place}{reason}"))
+}
+
+/// The text may as well name the columns that other rows refer to.
+fn is_own_reference(attempt: Attempt, text: &str) -> bool {
+    match attempt {
+        Attempt::Insert(table) => !mentioned(Some(table), text).is_empty(),
+        Attempt::Update(table) => {
+            let joins = table.relations.iter().map(|relation| &relation.join);
+            let mut named =
+                joins.filter(|join| is_named(table.field(join.columns[0]).stored_name(), text)).peekable();
+            named.peek().is_some() && named.all(|join| join.cardinality == Cardinality::ToOne)
+        }
+        Attempt::Delete(_) | Attempt::Query => false,
+    }
 }
 
 /// Where the database does not say which foreign key failed, all that could have are named.
@@ -77,16 +91,18 @@ fn foreign_key(attempt: Attempt) -> String {
     }
 }
 
-/// The table's columns that the text names as whole words.
+/// The table's columns that the text names.
 fn mentioned(table: Option<&Table>, text: &str) -> String {
-    let is_named = |name: &str| {
-        text.match_indices(name).any(|(start, _)| {
-            let after = &text[start + name.len()..];
-            !text[..start].ends_with(is_in_name) && !after.starts_with(is_in_name) && !after.starts_with('.')
-        })
-    };
     let fields = table.into_iter().flat_map(|table| (0..table.columns.len()).map(|at| table.field(at)));
-    listed(" for ", " and ", fields.filter(|it| is_named(it.stored_name())).map(|it| &*it.column.name))
+    listed(" for ", " and ", fields.filter(|it| is_named(it.stored_name(), text)).map(|it| &*it.column.name))
+}
+
+/// As a whole word.
+fn is_named(name: &str, text: &str) -> bool {
+    text.match_indices(name).any(|(start, _)| {
+        let after = &text[start + name.len()..];
+        !text[..start].ends_with(is_in_name) && !after.starts_with(is_in_name) && !after.starts_with('.')
+    })
 }
 
 /// Databases name a constraint after its column, in any case and with other words around it.

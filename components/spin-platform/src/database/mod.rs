@@ -1,5 +1,6 @@
 //! Databases, through Spin's connectors. They share a pool and a cursor, and each has its own `Session`.
 
+mod libsql;
 mod mysql;
 mod pool;
 mod postgres;
@@ -36,7 +37,11 @@ trait Session {
     ) -> Result<(Vec<Heading>, Rows), Failure>;
 
     /// For a statement with no result. Gives the number of rows changed, and any id that it generated.
-    async fn execute(&self, sql: &str, parameters: &[Value]) -> Result<(u64, Option<u64>), Failure>;
+    async fn execute(
+        &self,
+        statement: &Statement,
+        parameters: &[Value],
+    ) -> Result<(u64, Option<u64>), Failure>;
 
     async fn frame(&self, step: Step) -> Result<(), Failure>;
 }
@@ -48,7 +53,11 @@ enum Step {
 }
 
 fn failed(cause: Cause, text: impl ToString) -> Failure {
-    Failure { cause, code: String::new(), text: text.to_string() }
+    Failure { cause, code: String::new(), text: text.to_string(), fields: Vec::new() }
+}
+
+fn refused(code: &str, text: impl ToString) -> Failure {
+    Failure { code: code.into(), ..failed(Cause::Refused, text) }
 }
 
 /// No dialect has a meaning for it, so it is logged and answered with 500.

@@ -10,7 +10,7 @@ use rowgate_sql::template::materialized;
 use spin_sdk::mysql::wit::mysql::{self, Column, DbDataType, DbValue, Error, ParameterValue};
 use spin_sdk::wit_bindgen::{FutureReader, StreamReader};
 
-use super::{Row, Rows, Session, Step, failed, internal, rows_then_outcome};
+use super::{Row, Rows, Session, Step, failed, internal, refused, rows_then_outcome};
 use crate::component::{Cause, Content, Failure, Heading, Server, Statement, Tls};
 
 /// How Spin ends the rows of a statement that has none to give, such as a CALL.
@@ -95,8 +95,12 @@ impl Session for Connection {
         Ok((columns.into_iter().map(heading).collect(), rows.boxed_local()))
     }
 
-    async fn execute(&self, sql: &str, parameters: &[Value]) -> Result<(u64, Option<u64>), Failure> {
-        self.run(sql, parameters).await?;
+    async fn execute(
+        &self,
+        statement: &Statement,
+        parameters: &[Value],
+    ) -> Result<(u64, Option<u64>), Failure> {
+        self.run(&statement.sql, parameters).await?;
         self.last_effect().await
     }
 
@@ -125,16 +129,20 @@ fn failure(error: Error) -> Failure {
     | Error::ValueConversionFailed(text)
     | Error::Other(text)) = error;
     let between = |opening: &str, closing: &str| Some(text.split_once(opening)?.1.split_once(closing)?.0);
-    let debugged = between("ServerError { code: ", ",").zip(between("message: \"", "\", state:"));
-    let displayed = || {
-        between("`ERROR ", ": ")
-            .and_then(|numbers| numbers.split([' ', '(', ')']).find(|it| it.len() == 4))
-            .zip(Some(&*text))
+    let debugged = || {
+        let message = between("message: \"", "\", state:")?.replace("\\\"", "\"");
+        Some((between("ServerError { code: ", ",")?, between(", state: \"", "\"")?, message))
     };
-    match debugged.or_else(displayed) {
-        Some((code, message)) => {
-            Failure { cause: Cause::Refused, code: code.into(), text: message.replace("\\\"", "\"") }
-        }
+    let displayed = || {
+        let (codes, message) = text.split_once("`ERROR ")?.1.split_once(": ")?;
+        let (first, second) = codes.trim_end_matches(')').split_once(" (")?;
+        // The driver's releases differ in which comes first.
+        let is_state = first.len() == 5 && (second.len() != 5 || second.parse::<u16>().is_ok());
+        let (number, state) = if is_state { (second, first) } else { (first, second) };
+        Some((number, state, message.trim_end_matches('\'').to_owned()))
+    };
+    match debugged().or_else(displayed) {
+        Some((number, state, message)) => server_error(number, state, &message),
         None if text.starts_with("Io(")
             || text.contains("Input/output")
             || text.contains("ConnectionClosed") =>
@@ -143,6 +151,10 @@ fn failure(error: Error) -> Failure {
         }
         None => internal(text),
     }
+}
+
+fn server_error(number: &str, state: &str, message: &str) -> Failure {
+    Failure { fields: vec![("number".into(), number.into())], ..refused(state, message) }
 }
 
 fn parameter(value: &Value) -> ParameterValue {

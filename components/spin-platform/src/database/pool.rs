@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::ops::Deref;
 use std::time::{Duration, Instant};
 
-use super::{Session, in_time, mysql, postgres, sqlite};
+use super::{Session, in_time, libsql, mysql, postgres, sqlite};
 use crate::component::{Cause, Failure, Source};
 
 thread_local! {
@@ -28,8 +28,8 @@ impl Lease {
             return Ok(idle);
         }
         let session: Box<dyn Session> = match source {
-            Source::Sqlite(label) => Box::new(sqlite::Connection::open_file(label)?),
-            Source::Libsql(remote) => Box::new(sqlite::Connection::open_remote(&remote.url)?),
+            Source::Sqlite(label) => Box::new(sqlite::Connection::open(label)?),
+            Source::Libsql(remote) => Box::new(libsql::Connection::open(&remote.url)?),
             Source::Postgresql(server) => Box::new(postgres::Connection::open(server, timeout_ms).await?),
             Source::Mysql(server) => Box::new(mysql::Connection::open(server, timeout_ms).await?),
         };

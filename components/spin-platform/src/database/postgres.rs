@@ -5,7 +5,9 @@ use std::cell::Cell;
 use async_trait::async_trait;
 use rowgate_rows::Value;
 use rowgate_sql::postgres::session;
-use spin_sdk::pg::wit::postgres::{self, Column, DbDataType, DbValue, Error, ParameterValue, QueryError};
+use spin_sdk::pg::wit::postgres::{
+    self, Column, DbDataType, DbError, DbValue, Error, ParameterValue, QueryError,
+};
 
 use super::{Row, Rows, Session, Step, failed, internal, rows_then_outcome};
 use crate::component::{Cause, Content, Failure, Heading, Server, Statement, Tls};
@@ -75,15 +77,22 @@ impl Session for Connection {
         Ok((headings, rows_then_outcome(rows, outcome, row, failure)))
     }
 
-    async fn execute(&self, sql: &str, parameters: &[Value]) -> Result<(u64, Option<u64>), Failure> {
-        let changed =
-            self.spin.execute_async(self.with_casts(sql).await?, parameters.iter().map(parameter).collect());
+    async fn execute(
+        &self,
+        statement: &Statement,
+        parameters: &[Value],
+    ) -> Result<(u64, Option<u64>), Failure> {
+        let changed = self.spin.execute_async(
+            self.with_casts(&statement.sql).await?,
+            parameters.iter().map(parameter).collect(),
+        );
         Ok((changed.await.map_err(failure)?, None))
     }
 
     async fn frame(&self, step: Step) -> Result<(), Failure> {
         self.is_in_transaction.set(step == Step::Begin);
-        self.execute(if step == Step::Begin { session::BEGIN } else { session::COMMIT }, &[]).await.map(drop)
+        let sql = if step == Step::Begin { session::BEGIN } else { session::COMMIT };
+        self.spin.execute_async(sql.into(), Vec::new()).await.map(drop).map_err(failure)
     }
 }
 
@@ -112,11 +121,7 @@ fn address(server: &Server) -> String {
 
 fn failure(error: Error) -> Failure {
     match error {
-        Error::QueryFailed(QueryError::DbError(refusal)) => Failure {
-            cause: if refusal.severity == "FATAL" { Cause::Unreachable } else { Cause::Refused },
-            text: format!("{}\n{}", refusal.message, refusal.detail.unwrap_or_default()),
-            code: refusal.code,
-        },
+        Error::QueryFailed(QueryError::DbError(refusal)) => server_error(refusal),
         Error::QueryFailed(QueryError::Text(text)) if !text.contains("Closed") && !text.contains("Io") => {
             internal(text)
         }
@@ -124,6 +129,21 @@ fn failure(error: Error) -> Failure {
             failed(Cause::Unreachable, text)
         }
         Error::BadParameter(text) | Error::ValueConversionFailed(text) | Error::Other(text) => internal(text),
+    }
+}
+
+/// Spin leaves some of the fields in the driver's debugging text.
+fn server_error(refusal: DbError) -> Failure {
+    let has_closed = refusal.severity == "FATAL" || refusal.as_text.contains("parsed_severity: Some(Fatal)");
+    let renamed =
+        |(name, value): (String, String)| (if name == "where_" { "context".into() } else { name }, value);
+    let mut fields: Vec<_> = refusal.extras.into_iter().map(renamed).collect();
+    fields.extend(refusal.as_text.contains("position: Some(").then(|| ("position".into(), "given".into())));
+    Failure {
+        cause: if has_closed { Cause::Unreachable } else { Cause::Refused },
+        text: format!("{}\n{}", refusal.message.replace('\n', " "), refusal.detail.unwrap_or_default()),
+        code: refusal.code,
+        fields,
     }
 }
 

@@ -1,91 +1,50 @@
-//! SQLite and libSQL, by the label that Spin's runtime configuration gives them.
+//! SQLite files, by the label that Spin's runtime configuration gives them.
 
 use std::cell::Cell;
 
 use async_trait::async_trait;
 use futures::stream::{self, StreamExt};
 use rowgate_rows::Value;
-use rowgate_sql::sqlite::session::{self, BLOB_TAG, TEXT_TAG};
-use rowgate_sql::sqlite::{CONSTRAINT, remote_error};
+use rowgate_sql::sqlite::{FAILED_TO_RUN, session, tagging};
 use spin_sdk::sqlite::wit::sqlite::{self, QueryResult};
 use spin_sdk::sqlite::{Error, RowResult, Value as SpinValue};
 
-use super::{Row, Rows, Session, Step, failed, rows_then_outcome};
+use super::{Row, Rows, Session, Step, failed, refused, rows_then_outcome};
 use crate::component::{Cause, Content, Failure, Heading, Statement};
 
 pub struct Connection {
-    spin: sqlite::Connection,
-    is_remote: bool,
+    driver: Driver,
     /// Spin panics on text that is not UTF-8, so where there can be any, text is fetched as bytes.
     tags_text: bool,
     is_in_transaction: Cell<bool>,
 }
 
+/// Spin's interface, which libSQL servers have too.
+pub struct Driver {
+    spin: sqlite::Connection,
+    failure: fn(Error) -> Failure,
+}
+
 impl Connection {
-    pub fn open_file(label: &str) -> Result<Self, Failure> {
-        let mut connection = Self::open(label, false)?;
+    pub fn open(label: &str) -> Result<Self, Failure> {
+        let driver = Driver::open(label, failure)?;
         // A wait inside Spin would stop every request in this instance, the lock's holder too.
         for setting in [session::NEVER_WAIT, session::ENFORCE_FOREIGN_KEYS, session::READ_ONLY] {
-            connection.whole(setting, &[])?;
+            driver.whole(setting, &[])?;
         }
-        connection.tags_text =
-            matches!(connection.value_of(session::ENCODING)?, Some(SpinValue::Text(name)) if name == "UTF-8");
-        Ok(connection)
+        let tags_text = driver.value_of(session::ENCODING)? == Value::text("UTF-8");
+        Ok(Self { driver, tags_text, is_in_transaction: false.into() })
     }
 
-    pub fn open_remote(label: &str) -> Result<Self, Failure> {
-        Self::open(label, true)
-    }
-
-    fn open(label: &str, is_remote: bool) -> Result<Self, Failure> {
-        let unopened =
-            |error| failed(Cause::Unreachable, format!("The label '{label}' cannot be opened: {error}"));
-        Ok(Self {
-            spin: sqlite::Connection::open(label).map_err(unopened)?,
-            is_remote,
-            tags_text: false,
-            is_in_transaction: false.into(),
-        })
-    }
-
-    /// Several times faster than Spin's stream of rows.
-    fn whole(&self, sql: &str, parameters: &[SpinValue]) -> Result<QueryResult, Failure> {
-        self.spin.execute(sql, parameters).map_err(|error| {
-            let failure = failure(error);
-            // A trigger refuses in words of its own. If the statement itself is sound, that is what happened.
-            let may_be_a_trigger =
-                self.is_in_transaction.get() && !self.is_remote && failure.cause == Cause::Refused;
-            let is_refusal =
-                may_be_a_trigger && self.spin.execute(&session::explain(sql), parameters).is_ok();
-            if is_refusal { Failure { code: CONSTRAINT.into(), ..failure } } else { failure }
-        })
-    }
-
-    async fn rows(
-        &self,
-        sql: &str,
-        parameters: &[Value<'_>],
-        is_short: bool,
-        is_tagged: bool,
-    ) -> Result<(Vec<Heading>, Rows), Failure> {
-        let parameters: Vec<SpinValue> = parameters.iter().map(parameter).collect();
-        let convert = move |spin_row| Ok(row(spin_row, is_tagged));
-        let (names, rows) = if is_short {
-            let result = self.whole(sql, &parameters)?;
-            (result.columns, stream::iter(result.rows).map(convert).boxed_local())
-        } else {
-            let (names, rows, outcome) =
-                self.spin.execute_async(sql.to_owned(), parameters).await.map_err(failure)?;
-            let mut rows = rows_then_outcome(rows, outcome, convert, failure).fuse();
-            // Spin tells of a statement that does not compile only in place of its first row.
-            let first = rows.next().await.transpose()?;
-            (names, stream::iter(first.map(Ok)).chain(rows).boxed_local())
-        };
-        Ok((names.into_iter().map(|name| Heading { name, content: Content::Any }).collect(), rows))
-    }
-
-    fn value_of(&self, sql: &str) -> Result<Option<SpinValue>, Failure> {
-        Ok(self.whole(sql, &[])?.rows.into_iter().flat_map(|row| row.values).next())
+    /// Spin passes on no code. If the statement compiles, it may have been a trigger that refused it.
+    fn with_code(&self, failure: Failure, sql: &str, parameters: &[Value]) -> Failure {
+        match self.is_in_transaction.get()
+            && failure.cause == Cause::Refused
+            && self.driver.compiles(sql, parameters)
+        {
+            true => Failure { code: FAILED_TO_RUN.into(), ..failure },
+            false => failure,
+        }
     }
 }
 
@@ -97,60 +56,88 @@ impl Session for Connection {
         parameters: &[Value],
         is_short: bool,
     ) -> Result<(Vec<Heading>, Rows), Failure> {
-        let columns = statement.columns.as_ref().filter(|_| self.tags_text && !self.is_in_transaction.get());
-        if let Some(columns) = columns {
-            let tagged = session::as_tagged_bytes(&statement.sql, columns.len());
-            match self.rows(&tagged, parameters, is_short, true).await {
+        let Statement { sql, columns, .. } = statement;
+        if let Some(tagged) = tagging::tagged(sql, columns.as_deref().filter(|_| self.tags_text)) {
+            match self.driver.rows(&tagged, parameters, is_short, true).await {
                 // Only a subquery needs the collation of each column that it selects.
                 Err(failure) if failure.text.contains("no such collation") => {}
                 outcome => return outcome,
             }
         }
-        self.rows(&statement.sql, parameters, is_short, false).await
+        let outcome = self.driver.rows(sql, parameters, is_short, false).await;
+        outcome.map_err(|failure| self.with_code(failure, sql, parameters))
     }
 
-    async fn execute(&self, sql: &str, parameters: &[Value]) -> Result<(u64, Option<u64>), Failure> {
-        self.whole(sql, &parameters.iter().map(parameter).collect::<Vec<_>>())?;
-        if !self.is_remote {
-            return Ok((self.spin.changes(), None));
-        }
-        // Spin's own count stays 0 for a remote database.
-        let changes = match self.value_of(session::CHANGES)? {
-            Some(SpinValue::Integer(changes)) => changes.unsigned_abs(),
-            _ => 0,
-        };
-        Ok((changes, None))
+    async fn execute(
+        &self,
+        statement: &Statement,
+        parameters: &[Value],
+    ) -> Result<(u64, Option<u64>), Failure> {
+        let sql = &statement.sql;
+        self.driver.whole(sql, parameters).map_err(|failure| self.with_code(failure, sql, parameters))?;
+        Ok((self.driver.spin.changes(), None))
     }
 
-    /// A libSQL server takes no `query_only`, and forgets a stream's settings once that has expired.
     async fn frame(&self, step: Step) -> Result<(), Failure> {
-        let statements: &[&str] = match (step, self.is_remote) {
-            (Step::Begin, false) => &[session::READ_WRITE, session::BEGIN],
-            (Step::Begin, true) => &[session::ENFORCE_FOREIGN_KEYS, session::BEGIN],
-            (Step::Commit, false) => &[session::COMMIT, session::READ_ONLY],
-            (Step::Commit, true) => &[session::COMMIT],
+        let statements = match step {
+            Step::Begin => [session::READ_WRITE, session::BEGIN],
+            Step::Commit => [session::COMMIT, session::READ_ONLY],
         };
-        statements.iter().try_for_each(|sql| self.whole(sql, &[]).map(drop))?;
-        self.is_in_transaction.set(step == Step::Begin);
+        statements.iter().try_for_each(|sql| self.driver.whole(sql, &[]).map(drop))?;
+        self.is_in_transaction.set(step != Step::Commit);
         Ok(())
     }
 }
 
-impl Drop for Connection {
-    /// Closing rolls back a file, but a server would hold its lock until the stream expires.
-    fn drop(&mut self) {
-        if self.is_remote && self.is_in_transaction.get() {
-            let _ = self.spin.execute(session::ROLLBACK, &[]);
-        }
+impl Driver {
+    pub fn open(label: &str, failure: fn(Error) -> Failure) -> Result<Self, Failure> {
+        let unopened =
+            |error| failed(Cause::Unreachable, format!("The label '{label}' cannot be opened: {error}"));
+        Ok(Self { spin: sqlite::Connection::open(label).map_err(unopened)?, failure })
+    }
+
+    /// Several times faster than Spin's stream of rows.
+    pub fn whole(&self, sql: &str, parameters: &[Value]) -> Result<QueryResult, Failure> {
+        self.spin.execute(sql, &parameters.iter().map(parameter).collect::<Vec<_>>()).map_err(self.failure)
+    }
+
+    /// `is_tagged` if the query is from `tagging::tagged`.
+    pub async fn rows(
+        &self,
+        sql: &str,
+        parameters: &[Value<'_>],
+        is_short: bool,
+        is_tagged: bool,
+    ) -> Result<(Vec<Heading>, Rows), Failure> {
+        let convert = move |spin_row| Ok(row(spin_row, is_tagged));
+        let (names, rows) = if is_short {
+            let result = self.whole(sql, parameters)?;
+            (result.columns, stream::iter(result.rows).map(convert).boxed_local())
+        } else {
+            let started = self.spin.execute_async(sql.to_owned(), parameters.iter().map(parameter).collect());
+            let (names, rows, outcome) = started.await.map_err(self.failure)?;
+            let mut rows = rows_then_outcome(rows, outcome, convert, self.failure).fuse();
+            // Spin tells of a statement that does not compile only in place of its first row.
+            let first = rows.next().await.transpose()?;
+            (names, stream::iter(first.map(Ok)).chain(rows).boxed_local())
+        };
+        Ok((names.into_iter().map(|name| Heading { name, content: Content::Any }).collect(), rows))
+    }
+
+    pub fn value_of(&self, sql: &str) -> Result<Value<'static>, Failure> {
+        Ok(self.whole(sql, &[])?.rows.into_iter().flat_map(|it| row(it, false)).next().unwrap_or(Value::Null))
+    }
+
+    pub fn compiles(&self, sql: &str, parameters: &[Value]) -> bool {
+        self.whole(&session::explain(sql), parameters).is_ok()
     }
 }
 
 fn failure(error: Error) -> Failure {
-    let Error::Io(message) = error else { return failed(Cause::Unreachable, error) };
-    match remote_error(&message) {
-        Some((_, text)) if text.contains("database is locked") => failed(Cause::Locked, text),
-        Some((code, text)) => Failure { cause: Cause::Refused, code: code.into(), text: text.into() },
-        None => failed(Cause::Unreachable, message),
+    match error {
+        Error::Io(text) if text.starts_with("database is locked") => failed(Cause::Locked, text),
+        Error::Io(text) => refused("SQLITE_ERROR", text),
+        other => failed(Cause::Unreachable, other),
     }
 }
 
@@ -165,18 +152,14 @@ fn parameter(value: &Value) -> SpinValue {
     }
 }
 
-/// `is_tagged` if the query went through `session::as_tagged_bytes`.
 fn row(spin_row: RowResult, is_tagged: bool) -> Row {
     let value = |cell| match cell {
         SpinValue::Null => Value::Null,
         SpinValue::Integer(number) => Value::Integer(number),
         SpinValue::Real(number) => Value::Real(number),
         SpinValue::Text(text) => Value::text(text),
-        SpinValue::Blob(bytes) => match bytes.split_first() {
-            Some((&TEXT_TAG, text)) if is_tagged => Value::text(String::from_utf8_lossy(text).into_owned()),
-            Some((&BLOB_TAG, blob)) if is_tagged => Value::Blob(blob.to_vec().into()),
-            _ => Value::Blob(bytes.into()),
-        },
+        SpinValue::Blob(bytes) if is_tagged => tagging::untagged(&bytes).into_owned(),
+        SpinValue::Blob(bytes) => Value::Blob(bytes.into()),
     };
     spin_row.values.into_iter().map(value).collect()
 }

@@ -63,7 +63,7 @@ async fn run_once(
     returned: &mut Option<BatchBuilder>,
 ) -> Result<(), Failure> {
     if statement.columns.as_ref().is_some_and(Vec::is_empty) {
-        let (rows_changed, generated_id) = lease.execute(&statement.sql, parameters).await?;
+        let (rows_changed, generated_id) = lease.execute(statement, parameters).await?;
         effect.rows_changed += rows_changed;
         effect.generated_ids.extend(generated_id);
         return Ok(());

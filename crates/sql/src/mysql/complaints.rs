@@ -1,35 +1,64 @@
-//! Goes by the server's error number.
+//! Goes by the server's error number, and else by its SQLSTATE. Of the text it takes only what no
+//! translation changes: quoted names and SQL.
+
+use std::ops::RangeInclusive;
 
 use super::Mysql;
-use crate::Complaint;
 use crate::complaint::between;
 use crate::dialect::Complaints;
+use crate::{Complaint, DatabaseError};
+
+/// Any other number was made up by a trigger's author, and so was any other class.
+const OWN_NUMBERS: [RangeInclusive<u16>; 4] = [1..=200, 1000..=4999, 6000..=7999, 10_000..=15_999];
+const OWN_CLASSES: [&str; 25] = [
+    "01", "02", "08", "0A", "0K", "0L", "0Z", "20", "21", "22", "23", "24", "25", "28", "2F", "35", "3D",
+    "40", "42", "44", "70", "HY", "OP", "SR", "XA",
+];
+
+/// Spin may lose an error's class, and some of these have none of their own.
+const BAD_VALUES: [u16; 17] =
+    [1264, 1265, 1292, 1299, 1365, 1366, 1367, 1406, 1411, 1416, 1441, 1525, 1977, 3037, 3055, 3140, 3643];
 
 impl Complaints for Mysql {
-    fn complaint<'a>(&self, code: &str, text: &'a str) -> Complaint<'a> {
-        let after_last = |mark: &str| text.rsplit_once(mark).map_or("", |(_, rest)| rest);
-        match code.parse().unwrap_or(0) {
-            1062 | 1586 => Complaint::Unique(after_last(" for key ")),
-            1048 | 1364 => Complaint::NotNull(text),
-            1216 | 1452 => Complaint::ForeignKey(between(text, "FOREIGN KEY (", ")")),
-            1217 | 1451 => Complaint::ForeignKey(""),
-            3819 => Complaint::Check(between(text, "'", "'")),
-            4025 => Complaint::Check(between(text, "`", "`")),
-            1644 => Complaint::Raised(text),
+    fn complaint<'a>(&self, error: DatabaseError<'a>) -> Complaint<'a> {
+        let text = error.text;
+        let Ok(number) = error.field("number").parse::<u16>() else { return Complaint::Other };
+        let is_own =
+            OWN_NUMBERS.iter().any(|own| own.contains(&number)) && OWN_CLASSES.contains(&error.class());
+        match (number, error.class()) {
+            _ if !is_own => Complaint::Raised(text),
+            (1643 | 1644, _) => Complaint::Raised(text),
+            // The value is quoted first, and the key's name last.
+            (1062 | 1586, _) => Complaint::Unique(text.rsplit('\'').nth(1).unwrap_or_default()),
+            (1048 | 1263 | 1364, _) => Complaint::NotNull(text),
+            (1216 | 1452, _) => Complaint::ForeignKey(between(text, "FOREIGN KEY (", ")")),
+            (1217 | 1451 | 1761 | 1762, _) => Complaint::ForeignKey(""),
+            (3819, _) => Complaint::Check(between(text, "'", "'")),
+            (4025, _) => Complaint::Check(between(text, "`", "`")),
+            // An ambiguous name in a query has the class of a broken constraint.
+            (1052, _) => Complaint::Other,
+            (1369, _) | (_, "23" | "44") => Complaint::Check(""),
+            (1526 | 1591 | 1748, _) => Complaint::BadValue("no partition of the table takes it"),
             // These would quote the statement.
-            1690 | 1916 => Complaint::BadValue("a number is out of range"),
-            1264 if text.contains("CAST(") => Complaint::BadValue("a number is out of range"),
-            1917 | 1918 => Complaint::BadValue("it is not of the column's type"),
+            (1690 | 1916, _) => Complaint::BadValue("a number is out of range"),
+            (1264, _) if text.contains("CAST(") => Complaint::BadValue("a number is out of range"),
+            (1917 | 1918, _) => Complaint::BadValue("it is not of the column's type"),
+            (1267 | 1270 | 1271 | 1300 | 3854 | 3988, _) => {
+                Complaint::BadValue("the column's character set cannot hold it")
+            }
+            (1118 | 1139, _) => Complaint::BadValue("the row is too large, or a pattern is malformed"),
             // The row that it counts is that of one statement, and not of the body.
-            1264 | 1265 | 1292 | 1366 | 1367 | 1406 | 1416 | 1977 | 3037 | 3140 => {
+            _ if error.class() == "22" || BAD_VALUES.contains(&number) => {
                 Complaint::BadValue(text.split(" at row ").next().unwrap_or(text))
             }
-            1267 | 1270 | 1271 => Complaint::BadValue("the column's character set cannot hold it"),
-            1044 | 1142 | 1143 | 1290 | 1370 | 1792 => Complaint::Denied,
-            1205 | 1213 => Complaint::Locked,
-            1317 | 1969 | 3024 => Complaint::TimedOut,
-            1040 | 1053 | 1927 => Complaint::Unreachable,
-            1021 | 1114 => Complaint::Full,
+            (1116 | 1153 | 1301 | 1390 | 1436 | 1473, _) => Complaint::TooLarge,
+            (1044 | 1142 | 1143 | 1175 | 1227 | 1370, _) => Complaint::Denied,
+            (1036 | 1290 | 1792 | 1836 | 1874, _) => Complaint::ReadOnly,
+            (1399, _) => Complaint::Commits,
+            (1040 | 1203 | 1205 | 1213 | 1226 | 1461 | 3572, _) | (_, "40") => Complaint::Locked,
+            (1317 | 1969 | 3024, _) => Complaint::TimedOut,
+            (1927 | 4031, _) | (_, "08") => Complaint::Unreachable,
+            (1021 | 1114, _) => Complaint::Full,
             _ => Complaint::Other,
         }
     }

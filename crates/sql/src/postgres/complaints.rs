@@ -1,28 +1,65 @@
-//! Goes by the SQLSTATE. The text is the server's message, then its detail on a line of its own.
+//! Goes by the SQLSTATE and the error's fields, since the server may speak any language. The text is its
+//! message, then its detail on a line of its own.
 
 use super::Postgres;
-use crate::Complaint;
 use crate::complaint::between;
 use crate::dialect::Complaints;
+use crate::{Complaint, DatabaseError};
+
+/// The functions of the server through which a procedural language raises an error.
+const RAISERS: [&str; 3] = ["exec_stmt_raise", "exec_stmt_assert", "PLy_output"];
+
+/// Any other class was made up by a trigger's author.
+const OWN_CLASSES: [&str; 40] = [
+    "03", "08", "09", "0A", "0B", "0F", "0L", "0P", "0Z", "10", "20", "21", "22", "23", "24", "25", "26",
+    "27", "28", "2B", "2D", "2F", "34", "38", "39", "3B", "3D", "3F", "40", "42", "44", "53", "54", "55",
+    "57", "58", "F0", "HV", "P0", "XX",
+];
 
 impl Complaints for Postgres {
-    fn complaint<'a>(&self, code: &str, text: &'a str) -> Complaint<'a> {
-        let message = text.lines().next().unwrap_or_default();
-        let key = between(text, "Key (", ")=(");
-        match code {
-            "23505" => Complaint::Unique(key),
-            "23502" => Complaint::NotNull(between(message, "column \"", "\"")),
-            "23503" | "23001" => Complaint::ForeignKey(if message.starts_with("insert") { key } else { "" }),
-            "23514" | "23P01" | "44000" => Complaint::Check(between(message, "constraint \"", "\"")),
-            "P0001" => Complaint::Raised(message),
-            "22001" | "22003" | "22007" | "22008" | "22009" | "22015" | "22021" | "22026" | "2200M"
-            | "2200N" | "22P02" | "22P05" => Complaint::BadValue(message),
-            "42501" | "25006" => Complaint::Denied,
-            "40001" | "40P01" | "55P03" => Complaint::Locked,
-            "57014" => Complaint::TimedOut,
-            "53100" => Complaint::Full,
-            _ if code.starts_with("08") || code.starts_with("57P") => Complaint::Unreachable,
+    fn complaint<'a>(&self, error: DatabaseError<'a>) -> Complaint<'a> {
+        let (message, detail) = error.text.split_once('\n').unwrap_or((error.text, ""));
+        // In every language the detail has `(columns)=(values)`.
+        let key = between(detail, "(", ")=(");
+        match (error.code, error.class()) {
+            ("", _) => Complaint::Other,
+            ("42501", _) => Complaint::Denied,
+            ("25006", _) => Complaint::ReadOnly,
+            ("57014" | "25P04", _) => Complaint::TimedOut,
+            ("53100", _) => Complaint::Full,
+            ("55P03" | "55006" | "72000", _) | (_, "40" | "53") => Complaint::Locked,
+            (_, "22") => Complaint::BadValue(message),
+            _ if is_raised(error) => Complaint::Raised(message),
+            ("23505", _) => Complaint::Unique(key),
+            ("23502", _) => Complaint::NotNull(error.field("column")),
+            ("23503" | "23001", _) => Complaint::ForeignKey(key),
+            (_, "23" | "27" | "44" | "P0") => Complaint::Check(error.field("constraint")),
+            ("54000", _) => Complaint::BadValue("it is too large for its column or for an index"),
+            (_, "54") => Complaint::TooLarge,
+            (_, "2D") => Complaint::Commits,
+            (_, "08" | "57") => Complaint::Unreachable,
+            _ if is_from_reading_a_value(error) => Complaint::BadValue(message),
             _ => Complaint::Other,
         }
     }
+}
+
+fn is_raised(error: DatabaseError) -> bool {
+    error.code == "P0001"
+        || RAISERS.contains(&error.field("routine"))
+        || !OWN_CLASSES.contains(&error.class())
+}
+
+/// Some types refuse a text with a code that is otherwise about SQL: `ltree`, `tsquery`, `regclass`, `hstore`
+/// and PostGIS's. An error in SQL has a position in it, and one in a function has a context.
+fn is_from_reading_a_value(error: DatabaseError) -> bool {
+    let file = error.field("file");
+    let may_be = match error.code {
+        "42601" | "42602" | "42704" | "42P01" | "42883" | "3F000" => {
+            !file.starts_with("parse_") && error.field("position").is_empty()
+        }
+        "XX000" => file.ends_with("_io.c") || file.starts_with("lwgeom"),
+        _ => false,
+    };
+    may_be && error.field("context").is_empty()
 }

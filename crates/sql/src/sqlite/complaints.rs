@@ -1,53 +1,71 @@
-//! Goes by SQLite's words, which are all that Spin passes on.
+//! Goes by the result code. One code covers all constraints, and Spin and libSQL's replicas pass on
+//! none, so there SQLite's words decide. Those are never translated.
 
 use super::Sqlite;
-use crate::Complaint;
-use crate::complaint::between;
 use crate::dialect::Complaints;
+use crate::{Complaint, DatabaseError};
 
-/// The code that tells a trigger's own words from an error.
-pub const CONSTRAINT: &str = "SQLITE_CONSTRAINT";
+/// A connector's code for a statement that compiles and yet failed, with no code given. If its words are
+/// not SQLite's own, they are a trigger's.
+pub const FAILED_TO_RUN: &str = "FAILED_TO_RUN";
+
+/// A replica's code for whatever its primary refused.
+pub const FROM_PRIMARY: &str = "PROXY_ERROR";
+
+const CONSTRAINT: &str = "SQLITE_CONSTRAINT";
+
+/// What libSQL servers put before SQLite's words.
+const LEADS: [&str; 2] = ["error executing a request on the primary: ", "SQLite error: "];
 
 impl Complaints for Sqlite {
-    fn complaint<'a>(&self, code: &str, text: &'a str) -> Complaint<'a> {
-        let says = |phrases: &[&str]| phrases.iter().any(|phrase| text.contains(phrase));
-        match text.split_once(" constraint failed") {
-            Some(("UNIQUE", columns)) => Complaint::Unique(columns),
-            Some(("NOT NULL", column)) => Complaint::NotNull(column),
-            Some(("FOREIGN KEY", _)) => Complaint::ForeignKey(""),
-            Some(("CHECK", rule)) => Complaint::Check(rule.trim_start_matches([':', ' '])),
-            _ if says(&["datatype mismatch"]) => Complaint::BadValue(text),
-            _ if says(&["database is locked"]) => Complaint::Locked,
-            _ if says(&["readonly database", "Not authorized"]) => Complaint::Denied,
-            _ if says(&["disk is full"]) => Complaint::Full,
-            _ if says(&[
-                "unable to open database",
-                "not a database",
-                "image is malformed",
-                "disk I/O error",
-            ]) =>
-            {
-                Complaint::Unreachable
-            }
-            _ if code.starts_with(CONSTRAINT) => Complaint::Raised(text),
-            _ => Complaint::Other,
+    fn complaint<'a>(&self, error: DatabaseError<'a>) -> Complaint<'a> {
+        let text = LEADS.iter().fold(error.text, |text, lead| text.strip_prefix(lead).unwrap_or(text));
+        match error.code {
+            "SQLITE_CONSTRAINT_TRIGGER" => Complaint::Raised(text),
+            code if code.starts_with(CONSTRAINT) => constraint(text).unwrap_or(Complaint::Raised(text)),
+            "SQLITE_MISMATCH" => Complaint::BadValue(text),
+            "SQLITE_TOOBIG" | "RESPONSE_TOO_LARGE" => Complaint::TooLarge,
+            "SQLITE_BUSY" | "SQLITE_LOCKED" | "TRANSACTION_BUSY" | "TRANSACTION_TIMEOUT" => Complaint::Locked,
+            "SQLITE_READONLY" | "BLOCKED" => Complaint::ReadOnly,
+            "SQLITE_FULL" => Complaint::Full,
+            "SQLITE_CANTOPEN" | "SQLITE_CORRUPT" | "SQLITE_IOERR" | "SQLITE_NOTADB" => Complaint::Unreachable,
+            FAILED_TO_RUN => by_words(text).unwrap_or(Complaint::Raised(text)),
+            _ => by_words(text).unwrap_or(Complaint::Other),
         }
     }
 }
 
-/// The code and words of a libSQL server's answer, out of the libsql crate's message, which has no
-/// type for them. `None` if the server gave no answer about the statement.
-pub fn remote_error(message: &str) -> Option<(&str, &str)> {
-    let (code, words) = if message.contains("(error code: ") {
-        (between(message, "(error code: ", ")"), message.split_once(") `")?.1.trim_end_matches('`'))
-    } else if message.contains("stream error: ") {
-        (between(message, "code: \"", "\""), between(message, "message: \"", "\", code"))
-    } else if let Some((_, words)) = message.split_once("api error: `SQLite error: ") {
-        ("", words.trim_end_matches('`'))
-    } else if message.starts_with("Hrana: ") {
-        return None;
-    } else {
-        ("", message)
-    };
-    Some((code, words.strip_prefix("SQLite error: ").unwrap_or(words)))
+fn constraint(text: &str) -> Option<Complaint<'_>> {
+    match text.split_once(" constraint failed") {
+        Some(("UNIQUE", columns)) => Some(Complaint::Unique(columns)),
+        Some(("NOT NULL", column)) => Some(Complaint::NotNull(column)),
+        Some(("FOREIGN KEY", _)) => Some(Complaint::ForeignKey("")),
+        Some(("CHECK", rule)) => Some(Complaint::Check(rule.trim_start_matches([':', ' ']))),
+        _ => text.starts_with("cannot store ").then_some(Complaint::BadValue(text)),
+    }
+}
+
+fn by_words(text: &str) -> Option<Complaint<'_>> {
+    let says = |phrases: &[&str]| phrases.iter().any(|phrase| text.starts_with(phrase));
+    match text {
+        _ if says(&["datatype mismatch", "malformed JSON", "integer overflow", "fts5: syntax error"]) => {
+            Some(Complaint::BadValue(text))
+        }
+        _ if says(&["string or blob too big", "parser stack overflow", "LIKE or GLOB pattern too"]) => {
+            Some(Complaint::TooLarge)
+        }
+        _ if says(&["database is locked", "Transaction timed out"]) => Some(Complaint::Locked),
+        _ if says(&["attempt to write a readonly", "Not authorized"]) => Some(Complaint::ReadOnly),
+        _ if says(&["database or disk is full"]) => Some(Complaint::Full),
+        _ if says(&[
+            "unable to open database",
+            "file is not a database",
+            "database disk image",
+            "disk I/O",
+        ]) =>
+        {
+            Some(Complaint::Unreachable)
+        }
+        _ => constraint(text),
+    }
 }

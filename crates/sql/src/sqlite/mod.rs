@@ -5,10 +5,12 @@ mod conditions;
 mod grammar;
 mod moments;
 pub mod reflection;
+pub mod reprinting;
 pub mod session;
+pub mod tagging;
 mod types;
 mod values;
 
-pub use self::complaints::{CONSTRAINT, remote_error};
+pub use self::complaints::{FAILED_TO_RUN, FROM_PRIMARY};
 
 pub struct Sqlite;

@@ -25,22 +25,3 @@ pub const ROLLBACK: &str = "ROLLBACK";
 pub fn explain(sql: &str) -> String {
     format!("EXPLAIN {sql}")
 }
-
-/// The first byte of a value of `as_tagged_bytes`.
-pub const TEXT_TAG: u8 = b't';
-pub const BLOB_TAG: u8 = b'b';
-
-/// The same query with texts and blobs as tagged bytes, for a connector that fails on text that is
-/// not UTF-8. Only for a database whose encoding is UTF-8.
-pub fn as_tagged_bytes(query: &str, width: usize) -> String {
-    let (text, blob) = (char::from(TEXT_TAG), char::from(BLOB_TAG));
-    let names: Vec<String> = (0..width).map(|position| format!("c{position}")).collect();
-    let tagged = names.iter().map(|name| {
-        format!(
-            "CASE typeof({name}) WHEN 'text' THEN CAST('{text}' || {name} AS BLOB) \
-             WHEN 'blob' THEN CAST('{blob}' || {name} AS BLOB) ELSE {name} END"
-        )
-    });
-    let (names, tagged) = (names.join(", "), tagged.collect::<Vec<_>>().join(", "));
-    format!("WITH rowgate_result({names}) AS ({query}) SELECT {tagged} FROM rowgate_result")
-}

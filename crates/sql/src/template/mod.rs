@@ -1,7 +1,7 @@
 //! SQL that an administrator wrote, with `:name` parameters.
 
 mod result;
-mod tokens;
+pub(crate) mod tokens;
 mod usage;
 
 use rowgate_catalog::Catalog;

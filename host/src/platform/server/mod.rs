@@ -6,7 +6,6 @@ mod pool;
 pub mod postgres;
 mod read;
 mod sink;
-mod tls;
 mod transaction;
 
 use async_trait::async_trait;
@@ -15,7 +14,6 @@ use rowgate_rows::{Batch, Value};
 
 pub use self::pool::{Pool, Pools};
 use self::sink::Sink;
-pub use self::tls::{cryptography, trusting_the_system};
 pub use self::transaction::Transaction;
 use super::failures::{failed, internal};
 use super::watch::Watch;

@@ -10,9 +10,10 @@ use mysql_async::{
 use rowgate_rows::Value;
 use rowgate_sql::mysql::session;
 
-use super::{Session, Sink, Step, parameter_rows, tls};
-use crate::platform::failures::{internal, unreachable};
-use crate::runtime::bindings::database::{Cause, Content, Failure, Heading, Server, Statement, Tls};
+use super::{Session, Sink, Step, parameter_rows};
+use crate::platform::failures::{internal, refused, unreachable};
+use crate::platform::tls;
+use crate::runtime::bindings::database::{Content, Failure, Heading, Server, Statement, Tls};
 
 const CACHED_STATEMENTS: usize = 64;
 const BINARY_CHARSET: u16 = 63;
@@ -99,7 +100,8 @@ fn failure(error: Error) -> Failure {
     const CONNECTION_LOST: [u16; 3] = [1053, 1927, 4031];
     match error {
         Error::Server(refusal) if !CONNECTION_LOST.contains(&refusal.code) => {
-            Failure { cause: Cause::Refused, code: refusal.code.to_string(), text: refusal.message }
+            let fields = vec![("number".to_owned(), refusal.code.to_string())];
+            Failure { fields, ..refused(&refusal.state, refusal.message) }
         }
         Error::Driver(DriverError::StmtParamsMismatch { .. } | DriverError::PacketTooLarge) => {
             internal(error)

@@ -11,7 +11,7 @@ use futures::future::BoxFuture;
 use futures::{StreamExt, TryStreamExt, stream};
 use rowgate_sql::postgres::session;
 use tokio_postgres::Error;
-use tokio_postgres::error::SqlState;
+use tokio_postgres::error::Severity;
 
 pub use self::socket::Socket;
 use self::values::{Parameter, content, value};
@@ -84,10 +84,7 @@ impl Session for Connection {
         let outcome = self.run_prepared(statement, sink).await;
         // A statement's columns changed since it was prepared. The others may be as stale, on any connection.
         match outcome {
-            Err(failure)
-                if failure.code == SqlState::FEATURE_NOT_SUPPORTED.code()
-                    && failure.text.starts_with("cached plan") =>
-            {
+            Err(failure) if failure.fields.iter().any(|(_, value)| value == "RevalidateCachedQuery") => {
                 Err(Failure { cause: Cause::Unreachable, ..failure })
             }
             outcome => outcome,
@@ -111,7 +108,19 @@ impl Session for Connection {
 
 fn failure(error: Error) -> Failure {
     let Some(refusal) = error.as_db_error() else { return unreachable(error) };
-    let cause = if refusal.severity() == "FATAL" { Cause::Unreachable } else { Cause::Refused };
-    let text = format!("{}\n{}", refusal.message(), refusal.detail().unwrap_or_default());
-    Failure { cause, code: refusal.code().code().into(), text }
+    let has_closed = matches!(refusal.parsed_severity(), Some(Severity::Fatal | Severity::Panic));
+    let fields = [
+        ("column", refusal.column()),
+        ("constraint", refusal.constraint()),
+        ("routine", refusal.routine()),
+        ("file", refusal.file()),
+        ("position", refusal.position().map(|_| "given")),
+        ("context", refusal.where_()),
+    ];
+    Failure {
+        cause: if has_closed || refusal.severity() == "FATAL" { Cause::Unreachable } else { Cause::Refused },
+        code: refusal.code().code().into(),
+        text: format!("{}\n{}", refusal.message().replace('\n', " "), refusal.detail().unwrap_or_default()),
+        fields: fields.into_iter().filter_map(|(name, value)| Some((name.into(), value?.into()))).collect(),
+    }
 }

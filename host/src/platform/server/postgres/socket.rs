@@ -6,7 +6,7 @@ use tokio_postgres::config::SslMode;
 use tokio_postgres::{Client, Config};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
-use crate::platform::server::tls;
+use crate::platform::tls;
 use crate::runtime::bindings::database::{Server, Tls};
 
 pub struct Socket {

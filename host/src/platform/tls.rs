@@ -15,7 +15,7 @@ static SYSTEM: LazyLock<Vec<CertificateDer<'static>>> =
 
 #[allow(
     deprecated,
-    reason = "ring lacks post-quantum algorithms, but the libsql crate needs it, and one provider is enough"
+    reason = "ring lacks post-quantum algorithms, but needs no build tools beyond a C compiler"
 )]
 pub fn cryptography() -> Arc<CryptoProvider> {
     rustls::crypto::ring::default_provider().into()
