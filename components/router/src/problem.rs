@@ -14,11 +14,26 @@ pub struct Problem {
     pub header: Option<(&'static str, String)>,
     /// A change of schema might explain it.
     pub may_be_stale: bool,
+    pub cause: Cause,
+}
+
+/// What the database objected to, where the request may get on without.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cause {
+    Other,
+    /// The transaction could only read.
+    ReadOnly,
 }
 
 impl Problem {
     pub fn new(status: u16, description: impl Into<String>) -> Self {
-        Self { status, description: description.into(), header: None, may_be_stale: false }
+        Self {
+            status,
+            description: description.into(),
+            header: None,
+            may_be_stale: false,
+            cause: Cause::Other,
+        }
     }
 
     pub fn bad_request(description: impl Into<String>) -> Self {

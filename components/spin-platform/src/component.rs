@@ -19,7 +19,8 @@ wit_bindgen::generate!({
 
 use exports::rowgate::gateway::database::{self as interface, GuestCursor, GuestTransaction, Rows};
 pub use exports::rowgate::gateway::database::{
-    Cause, Content, Effect, FailedRun, Failure, Heading, Query, Server, Source, Statement, Tls,
+    Cause, Content, Effect, FailedRun, Failure, Heading, InnerCommit, Query, ResultSet, Server, Source,
+    Statement, Tls,
 };
 pub use exports::rowgate::gateway::fetch;
 pub use exports::rowgate::gateway::store::{Entry, Key, Shelf};
@@ -42,7 +43,9 @@ impl interface::Guest for Platform {
 
     async fn write(source: Source, statement: Statement, timeout_ms: u32) -> Result<Effect, FailedRun> {
         let outside_a_run = |failure| FailedRun { run: 0, failure };
-        let transaction = database::Transaction::start(&source, timeout_ms).await.map_err(outside_a_run)?;
+        let transaction = database::Transaction::start(&source, InnerCommit::Absent, timeout_ms)
+            .await
+            .map_err(outside_a_run)?;
         let effect = transaction.run_each(&statement).await?;
         transaction.finish().await.map(|()| effect).map_err(outside_a_run)
     }
@@ -62,8 +65,12 @@ impl GuestCursor for CursorSlot {
 }
 
 impl GuestTransaction for database::Transaction {
-    async fn begin(source: Source, timeout_ms: u32) -> Result<interface::Transaction, Failure> {
-        Self::start(&source, timeout_ms).await.map(interface::Transaction::new)
+    async fn begin(
+        source: Source,
+        inner_commit: InnerCommit,
+        timeout_ms: u32,
+    ) -> Result<interface::Transaction, Failure> {
+        Self::start(&source, inner_commit, timeout_ms).await.map(interface::Transaction::new)
     }
 
     async fn execute(&self, statement: Statement) -> Result<Effect, FailedRun> {

@@ -65,8 +65,12 @@ async fn variable(name: &str) -> Result<Option<String>, String> {
 }
 
 async fn is_the_demo() -> Result<bool, String> {
-    let statement =
-        Statement { sql: session::APPLICATION_ID.into(), parameters: pack_row(&[]), columns: None };
+    let statement = Statement {
+        sql: session::APPLICATION_ID.into(),
+        parameters: pack_row(&[]),
+        columns: None,
+        runs_user_code: false,
+    };
     let query = Query { statement, short: true, timeout_ms: 1000 * Settings::default().statement_timeout };
     let (_, rows, _) = database::read(&Source::Sqlite(DEFAULT_LABEL.into()), &query)
         .await

@@ -13,6 +13,8 @@ pub struct Table {
     pub is_view: bool,
     /// A view whose rows come in a settled order without being sorted.
     pub has_own_order: bool,
+    /// Policies of the database decide which rows a login sees and changes.
+    pub has_row_security: bool,
     /// An INSERT into it can return the new row.
     pub can_return: bool,
     pub columns: Vec<Column>,

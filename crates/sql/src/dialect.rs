@@ -3,7 +3,7 @@
 use rowgate_catalog::{Field, Table};
 use rowgate_rows::Value;
 
-use crate::template::{Lexicon, Usage};
+use crate::template::{Described, Lexicon, Usage};
 use crate::text::Sql;
 use crate::{Complaint, DatabaseError, Operand, Page, Statement, servers};
 
@@ -101,8 +101,13 @@ pub trait Grammar {
     /// The value of a stored query's parameter.
     fn argument(&self, sql: &mut Sql, value: &Value, usage: &Usage);
 
-    /// Has the same columns as a stored query, and costs nothing to run.
+    /// Costs nothing to run. It has the same columns as a stored query, or else a row for each.
     fn description(&self, query: &str) -> String;
+
+    /// Reads a row of that.
+    fn described(&self, _row: &[Value]) -> Option<Described> {
+        None
+    }
 
     /// What a subquery with no LIMIT needs at its end, if its ORDER BY is to hold.
     fn order_keeper(&self) -> &'static str {

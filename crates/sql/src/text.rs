@@ -16,11 +16,18 @@ pub struct Statement {
     pub parameters: Vec<Value<'static>>,
     /// For each column of the result, whether it holds bytes; `None` if the columns are not known.
     pub columns: Option<Vec<bool>>,
+    /// A stored query, a view or a policy is part of it, so it may do anything that a function can.
+    pub runs_user_code: bool,
 }
 
 impl Statement {
     pub fn plain(sql: impl Into<String>) -> Self {
-        Self { sql: sql.into(), parameters: Vec::new(), columns: None }
+        Self { sql: sql.into(), parameters: Vec::new(), columns: None, runs_user_code: false }
+    }
+
+    /// One that takes no values and gives no rows.
+    pub fn command(sql: impl Into<String>) -> Self {
+        Self { columns: Some(Vec::new()), ..Self::plain(sql) }
     }
 }
 
@@ -28,6 +35,7 @@ pub struct Sql {
     pub(crate) dialect: &'static dyn Dialect,
     /// It is an UPDATE or a DELETE.
     pub(crate) is_change: bool,
+    pub(crate) runs_user_code: bool,
     has_alias: bool,
     /// How many subqueries that must see the table around them have been entered.
     depth: usize,
@@ -42,6 +50,7 @@ impl Sql {
         Self {
             dialect,
             is_change: false,
+            runs_user_code: false,
             has_alias: true,
             depth: 0,
             text,
@@ -68,6 +77,7 @@ impl Sql {
     /// Takes a whole statement, before any other value is bound.
     pub(crate) fn statement(&mut self, inner: &Statement) -> &mut Self {
         self.parameters.extend_from_slice(&inner.parameters);
+        self.runs_user_code |= inner.runs_user_code;
         self.verbatim(&inner.sql)
     }
 
@@ -89,6 +99,7 @@ impl Sql {
     }
 
     pub(crate) fn table(&mut self, table: &Table) -> &mut Self {
+        self.runs_user_code |= table.is_view || table.has_row_security;
         if let Some(schema) = &table.schema {
             self.name(schema).push(".");
         }
@@ -203,6 +214,7 @@ impl Sql {
     }
 
     pub(crate) fn finish(self) -> Statement {
-        Statement { sql: self.text, parameters: self.parameters, columns: Some(self.columns) }
+        let Self { text, parameters, columns, runs_user_code, .. } = self;
+        Statement { sql: text, parameters, columns: Some(columns), runs_user_code }
     }
 }

@@ -8,7 +8,9 @@ use parking_lot::Mutex;
 use super::cursor::Part;
 use super::failures::{failed, outside_a_run};
 use super::{Cursor, Store, server, sqlite};
-use crate::runtime::bindings::database::{Cause, Effect, FailedRun, Failure, Query, Source, Statement};
+use crate::runtime::bindings::database::{
+    Cause, Effect, FailedRun, Failure, InnerCommit, Query, Source, Statement,
+};
 
 pub struct Databases {
     /// By path.
@@ -36,10 +38,15 @@ impl Databases {
         }
     }
 
-    pub(super) async fn begin(&self, source: Source, timeout_ms: u32) -> Result<Transaction, Failure> {
+    pub(super) async fn begin(
+        &self,
+        source: Source,
+        inner_commit: InnerCommit,
+        timeout_ms: u32,
+    ) -> Result<Transaction, Failure> {
         match source {
             Source::Sqlite(file) => self.file(file)?.begin(timeout_ms).await.map(Transaction::File),
-            server => self.server(server)?.begin(timeout_ms).await.map(Transaction::Server),
+            server => self.server(server)?.begin(inner_commit, timeout_ms).await.map(Transaction::Server),
         }
     }
 
@@ -52,7 +59,7 @@ impl Databases {
         if let Source::Sqlite(file) = source {
             return self.file(file).map_err(outside_a_run)?.write(statement, timeout_ms).await;
         }
-        let transaction = self.begin(source, timeout_ms).await.map_err(outside_a_run)?;
+        let transaction = self.begin(source, InnerCommit::Absent, timeout_ms).await.map_err(outside_a_run)?;
         let effect = transaction.execute(statement).await?;
         transaction.commit().await.map(|()| effect).map_err(outside_a_run)
     }

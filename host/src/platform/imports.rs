@@ -11,7 +11,9 @@ use super::store::Change;
 use super::{Cursor, Platform, Transaction};
 use crate::monitor::METRICS;
 use crate::runtime::State;
-use crate::runtime::bindings::database::{self, Effect, FailedRun, Failure, Query, Rows, Source, Statement};
+use crate::runtime::bindings::database::{
+    self, Effect, FailedRun, Failure, InnerCommit, Query, Rows, Source, Statement,
+};
 use crate::runtime::bindings::store::{self, Entry, Key};
 use crate::runtime::bindings::{fetch, monitor, scheduler};
 
@@ -83,9 +85,10 @@ impl<T> database::HostTransactionWithStore<T> for Host {
     async fn begin(
         host: &Accessor<T, Self>,
         source: Source,
+        inner_commit: InnerCommit,
         timeout_ms: u32,
     ) -> Result<Result<Resource<Transaction>, Failure>> {
-        match platform(host).databases.begin(source, timeout_ms).await {
+        match platform(host).databases.begin(source, inner_commit, timeout_ms).await {
             Ok(transaction) => Ok(Ok(keep(host, transaction)?)),
             Err(failure) => Ok(Err(failure)),
         }

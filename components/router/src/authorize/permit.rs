@@ -59,7 +59,8 @@ pub fn authorize(
         }
         Action::Delete(target) => change(target, "DELETE", read)?,
         Action::Hold(target) => target.scope.visit(read)?,
-        Action::Query(_) | Action::Options(_) => {}
+        Action::Query(query) => query.may_write = !call.method.is_safe() && !database.access.read_only,
+        Action::Options(_) => {}
     }
     plan.doubts.iter_mut().try_for_each(|doubt| rules.apply(&mut doubt.holders))?;
     Ok(Permit(plan))

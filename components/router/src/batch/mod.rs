@@ -6,8 +6,10 @@ mod step;
 use std::rc::Rc;
 
 use rowgate_catalog::Catalog;
+use rowgate_config::Definitions;
 use rowgate_notation::{json, present};
 use rowgate_shapes::Format;
+use rowgate_sql::template::Procedure;
 use serde_json::json;
 
 use self::references::Row;
@@ -15,10 +17,11 @@ use self::step::Step;
 use crate::authenticate::Caller;
 use crate::authorize::{Reached, authorize, reach};
 use crate::cache::catalogs::Freshness;
+use crate::component::database::InnerCommit;
 use crate::connector::rows_of;
 use crate::desk::Fields;
 use crate::entrance::other_method;
-use crate::parse::{Call, Method};
+use crate::parse::{Address, Call, Method};
 use crate::plan::plan;
 use crate::problem::Problem;
 use crate::render::{Reply, render};
@@ -39,7 +42,9 @@ pub async fn serve(call: &Call<'_>, caller: &Caller<'_>, mut upload: Upload) -> 
     database.require_writable()?;
     let catalog = caller.defined().catalog(database.id, Freshness::Now).await?;
 
-    let work = database.connector.begin().await?;
+    let calls = steps.iter().any(|step| calls_a_procedure(step, caller.definitions));
+    let work =
+        database.connector.begin_with(if calls { InnerCommit::Refused } else { InnerCommit::Absent }).await?;
     let mut batch = Batch {
         database: database.through(work.connector.clone()),
         catalog,
@@ -55,6 +60,14 @@ pub async fn serve(call: &Call<'_>, caller: &Caller<'_>, mut upload: Upload) -> 
         problem
     })?;
     Ok(Reply::whole(200, Format::Json.content_type(), format!("[{}]", &batch.answer[1..]).into()))
+}
+
+fn calls_a_procedure(step: &Step, definitions: &Definitions) -> bool {
+    let Ok((Address::Query { id, .. }, _)) = Step::parse(&step.head, &definitions.settings) else {
+        return false;
+    };
+    let template = definitions.queries.get(&id).and_then(|query| definitions.template(query).ok());
+    template.is_some_and(|template| template.procedure != Procedure::None)
 }
 
 struct Batch<'a> {

@@ -11,6 +11,9 @@ use rowgate_sql::{Complaint, Statement, mysql, postgres, sqlite};
 use crate::connector::{Connector, Length};
 use crate::problem::Problem;
 
+/// Raised with each change to what is reflected, so that no catalog from the store lacks it.
+const REVISION: u32 = 2;
+
 pub struct Reflector<'a> {
     database: &'a Database,
     /// Under the login that reads the schema, whoever the caller is.
@@ -42,7 +45,7 @@ impl<'a> Reflector<'a> {
             }
             Engine::Postgresql | Engine::Mysql => version,
         };
-        Ok(hash_of((env!("CARGO_PKG_VERSION"), content, location, schema)))
+        Ok(hash_of((env!("CARGO_PKG_VERSION"), REVISION, content, location, schema)))
     }
 
     pub async fn reflect(&self) -> Result<Reflected, Problem> {

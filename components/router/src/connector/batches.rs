@@ -3,7 +3,7 @@
 use rowgate_rows::{Batch, Value};
 
 use super::Connector;
-use crate::component::database::{Cursor, Heading};
+use crate::component::database::{Cursor, Effect, Heading};
 use crate::problem::Problem;
 
 /// A result that is read a batch at a time.
@@ -47,6 +47,15 @@ impl Batches {
             );
         }
         Ok(rows)
+    }
+}
+
+impl From<Effect> for Batches {
+    fn from(effect: Effect) -> Self {
+        match effect.results.into_iter().next() {
+            Some(result) => Self { headings: result.headings, ..Self::whole(result.rows) },
+            None => Self::whole(Vec::new()),
+        }
     }
 }
 

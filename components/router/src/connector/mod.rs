@@ -9,11 +9,11 @@ use rowgate_rows::pack_row;
 use rowgate_sql::{Complaint, DatabaseError, Dialect, Statement};
 
 pub use self::batches::{Batches, open, rows_of};
-use crate::component::database::{self, Cause, Effect, FailedRun, Failure, Query, Source, Transaction};
+use crate::component::database::{
+    self, Cause, Effect, FailedRun, Failure, InnerCommit, Query, Source, Transaction,
+};
 use crate::monitoring::{Lap, Stopwatch};
-use crate::problem::Problem;
-
-pub const READ_ONLY: &str = "The database itself refuses it, because it may only be read here.";
+use crate::problem::{self, Problem};
 
 #[derive(Clone)]
 pub struct Connector {
@@ -74,8 +74,7 @@ impl Connector {
     pub async fn try_read(&self, statement: database::Statement, length: Length) -> Result<Batches, Failure> {
         let _lap = self.lap();
         if let Some(transaction) = &self.joined {
-            let effect = transaction.execute(statement).await.map_err(|failed| failed.failure)?;
-            return Ok(Batches { headings: effect.headings, ..Batches::whole(effect.returned) });
+            return Ok(transaction.execute(statement).await.map_err(|failed| failed.failure)?.into());
         }
         let query = Query { statement, short: length == Length::Short, timeout_ms: self.timeout_ms };
         let rows = database::read(Source::clone(&self.source), query).await?;
@@ -93,11 +92,17 @@ impl Connector {
     }
 
     pub async fn begin(&self) -> Result<Work, Problem> {
+        self.begin_with(InnerCommit::Absent).await
+    }
+
+    /// For a transaction that may call procedures.
+    pub async fn begin_with(&self, inner_commit: InnerCommit) -> Result<Work, Problem> {
         let _lap = self.lap();
         let transaction = match &self.joined {
             Some(transaction) => transaction.clone(),
             None => {
-                let begun = Transaction::begin(Source::clone(&self.source), self.timeout_ms).await;
+                let begun =
+                    Transaction::begin(Source::clone(&self.source), inner_commit, self.timeout_ms).await;
                 Rc::new(begun.map_err(|failure| self.problem(&failure))?)
             }
         };
@@ -123,7 +128,7 @@ impl Connector {
     }
 
     pub fn packed(&self, statement: Statement) -> Result<database::Statement, Problem> {
-        let Statement { sql, parameters, columns } = statement;
+        let Statement { sql, parameters, columns, runs_user_code } = statement;
         let most = self.dialect.max_parameters();
         if parameters.len() > most {
             return Err(Problem::new(
@@ -131,7 +136,7 @@ impl Connector {
                 format!("The request has too many values; the database takes {most}."),
             ));
         }
-        Ok(database::Statement { sql, parameters: pack_row(&parameters), columns })
+        Ok(database::Statement { sql, parameters: pack_row(&parameters), columns, runs_user_code })
     }
 
     pub fn complaint<'a>(&self, failure: &'a Failure) -> Complaint<'a> {
@@ -165,7 +170,10 @@ impl Connector {
             }
             Complaint::TooLarge => Problem::new(413, "The request is more than the database takes at once."),
             Complaint::Denied => Problem::denied("The database itself refuses it."),
-            Complaint::ReadOnly => Problem::denied(READ_ONLY),
+            Complaint::ReadOnly => Problem {
+                cause: problem::Cause::ReadOnly,
+                ..Problem::denied("The database itself refuses it, because it may only be read here.")
+            },
             Complaint::Commits => Problem::new(
                 409,
                 "The procedure may commit by itself, so it cannot share a transaction. Call it alone, with one record.",

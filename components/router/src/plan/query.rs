@@ -24,6 +24,8 @@ pub struct QueryPlan {
     pub catalog: Rc<Catalog>,
     /// For each parameter, its value if the path or the credentials have one.
     pub from_path: Vec<Option<Value<'static>>>,
+    /// It is a SELECT, and may yet write through a function. Only `authorize` allows that.
+    pub may_write: bool,
     /// The last segment, if it is a list of columns.
     selection: Option<String>,
 }
@@ -51,7 +53,8 @@ pub fn plan(
     columns::refuse_as_parameters(template.open_parameters().iter().map(String::as_str), &call.modifiers)?;
 
     let from_path = template.parameters.iter().map(|name| fact(name, caller)).collect::<Result<_, _>>()?;
-    let mut plan = QueryPlan { template, catalog: catalog.clone(), from_path, selection: None };
+    let mut plan =
+        QueryPlan { template, catalog: catalog.clone(), from_path, may_write: false, selection: None };
     for pair in segments.chunks(2) {
         match pair {
             [name, text] => {
@@ -67,12 +70,7 @@ pub fn plan(
         return Err(Problem::bad_request("Only a table can be searched."));
     }
     if plan.writes() {
-        write::refuse_paging(call)?;
-        if plan.selection.is_some() || !call.modifiers.sort.is_empty() || call.modifiers.distinct {
-            return Err(Problem::bad_request(
-                "Each parameter needs a value, and a query that writes has no columns to select or sort.",
-            ));
-        }
+        plan.refuse_shaping(call)?;
     }
     Ok(Action::Query(plan))
 }
@@ -89,6 +87,17 @@ pub fn allowed_methods<'a>(query: &'a Query, effect: &Effect) -> Vec<&'a str> {
 impl QueryPlan {
     pub fn writes(&self) -> bool {
         self.template.effect != Effect::Reads
+    }
+
+    /// A query that writes is run just as it is.
+    pub fn refuse_shaping(&self, call: &Call) -> Result<(), Problem> {
+        write::refuse_paging(call)?;
+        if self.selection.is_some() || !call.modifiers.sort.is_empty() || call.modifiers.distinct {
+            return Err(Problem::bad_request(
+                "Each parameter needs a value, and a query that writes has no columns to select or sort.",
+            ));
+        }
+        Ok(())
     }
 
     /// A value for each parameter, from the path and from one record of the body. A schema can do without.

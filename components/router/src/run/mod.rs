@@ -9,6 +9,7 @@ mod insert;
 mod page;
 mod project;
 mod query;
+mod query_columns;
 mod query_write;
 mod read;
 mod rules;

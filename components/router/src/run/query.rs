@@ -1,13 +1,15 @@
 //! Runs a stored query.
 
-use rowgate_catalog::{Class, Native};
 use rowgate_rows::Value;
 use rowgate_shapes::{Format, Kind, Records, Shape};
-use rowgate_sql::template::{count_from, description, kind_of_values, result_view, select_from, types_from};
+use rowgate_sql::template::{
+    Described, count_from, description, kind_of_values, result_view, select_from, types_from,
+};
 use rowgate_sql::{Select, Statement};
 
 use super::body::BodyReader;
 use super::page::Pager;
+use super::query_columns::{described, distinct_names};
 use super::{Feed, Outcome, Rows, query_write};
 use crate::authorize::Reached;
 use crate::component::database::{Content, Heading};
@@ -16,7 +18,7 @@ use crate::component::schema::Subject;
 use crate::connector::{Connector, Length, rows_of};
 use crate::parse::Call;
 use crate::plan::QueryPlan;
-use crate::problem::Problem;
+use crate::problem::{Cause, Problem};
 use crate::request::Upload;
 
 /// A value for each parameter.
@@ -42,11 +44,20 @@ pub async fn run(
     if plan.writes() {
         return query_write::run(plan, first_runs, body, connector, call).await;
     }
-    let mut bound = first_runs
+    let bind = |arguments: &Arguments| plan.template.bind(connector.dialect, &plan.catalog, arguments);
+    let query = first_runs
         .iter()
-        .flat_map(|arguments| plan.template.bind(connector.dialect, &plan.catalog, arguments));
-    let query = bound.next().ok_or_else(|| Problem::internal("a query has no statement"))?;
-    read(plan, &query.statement, database, call).await
+        .flat_map(bind)
+        .next()
+        .ok_or_else(|| Problem::internal("a query has no statement"))?;
+    match read(plan, &query.statement, database, call).await {
+        // Only the database knows whether a function writes. The first try has changed nothing.
+        Err(problem) if problem.cause == Cause::ReadOnly && plan.may_write && !connector.is_joined() => {
+            plan.refuse_shaping(call)?;
+            query_write::run(plan, first_runs, None, connector, call).await
+        }
+        outcome => outcome,
+    }
 }
 
 async fn read(
@@ -56,10 +67,14 @@ async fn read(
     call: &Call<'_>,
 ) -> Result<Outcome, Problem> {
     let (connector, dialect) = (&database.connector, database.connector.dialect);
-    let headings = connector.read(description(dialect, query), Length::Short).await?.headings;
-    let all_names = distinct_names(&headings);
-    let select =
-        plan.select(result_view(headings.iter().map(|it| column_for(it.content))), &all_names, call)?;
+    let mut description = connector.read(description(dialect, query), Length::Short).await?;
+    let headings = std::mem::take(&mut description.headings);
+    let columns: Vec<Described> = match &description.into_rows().await?[..] {
+        [] => headings.iter().map(described).collect(),
+        rows => rows.iter().filter_map(|row| dialect.described(row)).collect(),
+    };
+    let all_names = distinct_names(&columns);
+    let select = plan.select(result_view(&columns), &all_names, call)?;
     let names = select.columns.iter().map(|&column| all_names[column].clone());
 
     if call.modifiers.schema {
@@ -99,41 +114,11 @@ async fn certain_kinds(
             .map(|types| kind_of_values(types.as_text().unwrap_or_default()))
             .collect());
     }
-    let kind = |&column: &usize| match headings[column].content {
-        Content::DecimalOrMoment => Kind::Any,
-        content => column_for(content).0,
+    let kind = |&column: &usize| match headings.get(column) {
+        Some(Heading { content: Content::DecimalOrMoment, .. }) => Kind::Any,
+        _ => select.scope.table.columns[column].kind,
     };
     Ok(select.columns.iter().map(kind).collect())
-}
-
-pub fn column_for(content: Content) -> (Kind, Native) {
-    let kind = match content {
-        Content::Boolean => Kind::Boolean,
-        Content::Integer => Kind::Integer,
-        // As a decimal, a text that is no number stays text.
-        Content::Decimal | Content::DecimalOrMoment => Kind::Decimal,
-        Content::Real => Kind::Real,
-        Content::Text | Content::Other => Kind::Text,
-        Content::Binary => Kind::Binary,
-        Content::Date => Kind::Date,
-        Content::Time => Kind::Time,
-        Content::DateTime => Kind::DateTime,
-        Content::Json => Kind::Json,
-        Content::Any => Kind::Any,
-    };
-    let class = if matches!(content, Content::Json | Content::Other) { Class::Opaque } else { Class::Plain };
-    (kind, Native { class, ..Native::default() })
-}
-
-/// A name that repeats gets a number, as SQLite gives it: `id`, `id:1`.
-pub fn distinct_names(headings: &[Heading]) -> Vec<String> {
-    let mut names: Vec<String> = Vec::new();
-    for Heading { name, .. } in headings {
-        let mut candidates = [name.clone()].into_iter().chain((1..).map(|number| format!("{name}:{number}")));
-        let free = candidates.find(|candidate| !names.contains(candidate));
-        names.extend(free);
-    }
-    names
 }
 
 pub fn argument_lists(plan: &QueryPlan, groups: &[Records], call: &Call) -> Result<Vec<Arguments>, Problem> {

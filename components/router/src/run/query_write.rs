@@ -3,23 +3,27 @@
 use rowgate_notation::parse_number;
 use rowgate_rows::{BatchBuilder, Value};
 use rowgate_shapes::Kind;
+use rowgate_sql::template::Procedure;
 use serde_json::value::RawValue;
 
 use super::body::BodyReader;
 use super::conflict::{Attempt, explain};
-use super::query::{Arguments, argument_lists, column_for, distinct_names};
+use super::query::{Arguments, argument_lists};
+use super::query_columns::{described, distinct_names};
 use super::{Feed, Outcome, Rows};
-use crate::component::database::Effect;
-use crate::connector::{Batches, Connector, open, rows_of};
+use crate::component::database::{InnerCommit, ResultSet};
+use crate::connector::{Batches, Connector, rows_of};
 use crate::parse::Call;
 use crate::plan::QueryPlan;
 use crate::problem::Problem;
 
-/// What the last statement returned, over all the runs.
+/// What the last statement returned, over all the runs. A procedure's results may differ in their columns, so
+/// there is one for each name that any of them has.
 #[derive(Default)]
 struct Returned {
     columns: Vec<(String, Kind)>,
-    rows: Option<BatchBuilder>,
+    /// Each is as wide as the columns that were known when it came.
+    rows: Vec<Vec<Value<'static>>>,
 }
 
 pub async fn run(
@@ -30,19 +34,25 @@ pub async fn run(
     call: &Call<'_>,
 ) -> Result<Outcome, Problem> {
     let explained = |failure| explain(failure, connector, Attempt::Query, "");
-    let transaction = connector.begin().await?;
+    let is_one_run = runs.len() == 1 && body.as_ref().is_none_or(|body| body.is_done);
+    let inner_commit = match plan.template.procedure {
+        Procedure::None => InnerCommit::Absent,
+        Procedure::Alone if is_one_run => InnerCommit::Allowed,
+        Procedure::Alone | Procedure::AmongOthers => InnerCommit::Refused,
+    };
+    let transaction = connector.begin_with(inner_commit).await?;
     let mut returned = Returned::default();
     while !runs.is_empty() {
         for arguments in &runs {
             let mut last = None;
             for bound in plan.template.bind(connector.dialect, &plan.catalog, arguments) {
+                let bound = if plan.writes() { bound } else { bound.with_any_types(connector.dialect) };
                 let effect = transaction.connector.write(connector.packed(bound.statement)?).await;
                 last = Some((effect.map_err(|failed| explained(failed.failure))?, bound.returns_json));
             }
-            match last {
-                Some((effect, true)) => returned.add_objects(&effect)?,
-                Some((effect, false)) => returned.add_rows(&effect)?,
-                None => {}
+            let Some((effect, returns_json)) = last else { continue };
+            for result in &effect.results {
+                if returns_json { returned.add_objects(result) } else { returned.add_rows(result) }?;
             }
         }
         runs = match &mut body {
@@ -52,44 +62,57 @@ pub async fn run(
     }
     transaction.commit().await.map_err(explained)?;
 
-    let count = call.modifiers.count.then(|| returned.rows.as_ref().map_or(0, |rows| rows.len() as i64));
-    let feed = Feed::flat(Batches::whole(returned.rows.map(BatchBuilder::finish).unwrap_or_default()));
+    let count = call.modifiers.count.then_some(returned.rows.len() as i64);
+    let feed = Feed::flat(Batches::whole(returned.batch()));
     Ok(Outcome::Rows(Rows { count, ..Rows::new(plan.document(returned.columns.into_iter(), call), feed) }))
 }
 
 impl Returned {
-    fn add_rows(&mut self, effect: &Effect) -> Result<(), Problem> {
-        let batch = open(&effect.returned)?;
-        if !batch.is_empty() {
-            let kinds = effect.headings.iter().map(|heading| column_for(heading.content).0);
-            self.start(distinct_names(&effect.headings).into_iter().zip(kinds).collect())?.append(batch);
+    fn add_rows(&mut self, result: &ResultSet) -> Result<(), Problem> {
+        let columns: Vec<_> = result.headings.iter().map(described).collect();
+        let names = distinct_names(&columns);
+        for row in rows_of(&result.rows)? {
+            self.add(
+                names.iter().zip(&columns).zip(row).map(|((name, column), value)| (name, column.kind, value)),
+            );
         }
         Ok(())
     }
 
-    fn add_objects(&mut self, effect: &Effect) -> Result<(), Problem> {
-        for object in rows_of(&effect.returned)?.iter().flatten().filter_map(Value::as_text) {
+    fn add_objects(&mut self, result: &ResultSet) -> Result<(), Problem> {
+        for object in rows_of(&result.rows)?.iter().flatten().filter_map(Value::as_text) {
             // The first reading keeps the order of the fields, and the second every digit of their values.
             let ordered: serde_json::Map<_, _> = serde_json::from_str(object).map_err(Problem::internal)?;
             let exact: std::collections::HashMap<String, &RawValue> =
                 serde_json::from_str(object).map_err(Problem::internal)?;
-            let row: Vec<Value> =
-                ordered.iter().map(|(name, value)| cell(value, exact[name].get())).collect();
-            self.start(ordered.keys().map(|name| (name.clone(), Kind::Any)).collect())?.push_row(&row);
+            self.add(ordered.iter().map(|(name, value)| (name, Kind::Any, cell(value, exact[name].get()))));
         }
         Ok(())
     }
 
-    /// The rows so far, which must have these columns.
-    fn start(&mut self, columns: Vec<(String, Kind)>) -> Result<&mut BatchBuilder, Problem> {
-        if self.rows.is_none() {
-            self.columns = columns;
-        } else if self.columns.len() != columns.len() {
-            return Err(Problem::bad_request(
-                "The query returns different columns for different records. Send them one by one.",
-            ));
+    fn add<'a>(&mut self, fields: impl Iterator<Item = (&'a String, Kind, Value<'a>)>) {
+        let mut row = vec![Value::Null; self.columns.len()];
+        for (name, kind, value) in fields {
+            let position =
+                self.columns.iter().position(|(known, _)| known == name).unwrap_or(self.columns.len());
+            match self.columns.get_mut(position) {
+                Some((_, known)) if *known == kind => {}
+                Some((_, known)) => *known = Kind::Any,
+                None => self.columns.push((name.clone(), kind)),
+            }
+            row.resize(self.columns.len(), Value::Null);
+            row[position] = value.into_owned();
         }
-        Ok(self.rows.get_or_insert_with(|| BatchBuilder::new(self.columns.len())))
+        self.rows.push(row);
+    }
+
+    fn batch(&mut self) -> Vec<u8> {
+        let mut batch = BatchBuilder::new(self.columns.len());
+        for mut row in self.rows.drain(..) {
+            row.resize(self.columns.len(), Value::Null);
+            batch.push_row(&row);
+        }
+        batch.finish()
     }
 }
 

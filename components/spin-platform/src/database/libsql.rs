@@ -80,7 +80,7 @@ impl Session for Connection {
     /// The server forgets a stream's settings when it expires, so each transaction begins with them.
     async fn frame(&self, step: Step) -> Result<(), Failure> {
         match step {
-            Step::Begin => self.begin()?,
+            Step::Begin(_) => self.begin()?,
             Step::Commit => drop(self.driver.whole(session::COMMIT, &[])?),
         }
         self.is_in_transaction.set(step != Step::Commit);

@@ -20,7 +20,7 @@ use spin_sdk::wit_bindgen::{FutureReader, StreamReader};
 pub use self::pool::disconnect;
 pub use self::read::{Cursor, read};
 pub use self::transaction::Transaction;
-use crate::component::{Cause, Failure, Heading, Statement};
+use crate::component::{Cause, Failure, Heading, InnerCommit, Statement};
 
 type Row = Vec<Value<'static>>;
 type Rows = LocalBoxStream<'static, Result<Row, Failure>>;
@@ -44,11 +44,16 @@ trait Session {
     ) -> Result<(u64, Option<u64>), Failure>;
 
     async fn frame(&self, step: Step) -> Result<(), Failure>;
+
+    /// Ends a read, and undoes what user code may have set. Tells whether the connection can be used again.
+    async fn tidy(&self) -> bool {
+        true
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Step {
-    Begin,
+    Begin(InnerCommit),
     Commit,
 }
 

@@ -1,24 +1,47 @@
 //! MySQL and MariaDB.
 
+use std::cell::Cell;
+
 use async_trait::async_trait;
 use futures::TryStreamExt;
 use futures::stream::{self, StreamExt};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use rowgate_rows::Value;
-use rowgate_sql::mysql::{Mysql, session};
+use rowgate_sql::mysql::Mysql;
+use rowgate_sql::mysql::session::{self, Xa};
 use rowgate_sql::template::materialized;
 use spin_sdk::mysql::wit::mysql::{self, Column, DbDataType, DbValue, Error, ParameterValue};
 use spin_sdk::wit_bindgen::{FutureReader, StreamReader};
 
 use super::{Row, Rows, Session, Step, failed, internal, refused, rows_then_outcome};
-use crate::component::{Cause, Content, Failure, Heading, Server, Statement, Tls};
+use crate::component::{Cause, Content, Failure, Heading, InnerCommit, Server, Statement, Tls};
 
 /// How Spin ends the rows of a statement that has none to give, such as a CALL.
 const NO_RESULT: &str = "unable to stream query result";
 
+/// The server's numbers for these errors.
+const SIGNALLED: &str = "1644";
+const COMMITS_IN_XA: &str = "1399";
+
 type Started = (Vec<Column>, StreamReader<Vec<DbValue>>, FutureReader<Result<(), Error>>);
 
-pub struct Connection(mysql::Connection);
+pub struct Connection {
+    spin: mysql::Connection,
+    is_mariadb: bool,
+    xa: Cell<Option<Xa>>,
+    is_in_transaction: Cell<bool>,
+    leftovers: Cell<Leftovers>,
+}
+
+/// What may have been left on a connection.
+#[derive(Clone, Copy, Default, Eq, Ord, PartialEq, PartialOrd)]
+enum Leftovers {
+    #[default]
+    Nothing,
+    Settings,
+    /// Also variables, locks and temporary tables.
+    Anything,
+}
 
 impl Connection {
     pub async fn open(server: &Server, timeout_ms: u32) -> Result<Self, Failure> {
@@ -31,34 +54,83 @@ impl Connection {
             }
             opened => opened,
         };
-        let connection = Self(opened?);
-        for sql in session::SET_UP {
-            connection.run(sql, &[]).await?;
-        }
+        let (xa, is_in_transaction, leftovers) = Default::default();
+        let mut connection = Self { spin: opened?, is_mariadb: false, xa, is_in_transaction, leftovers };
+        connection.run_all(&session::SET_UP).await?;
         let [mariadb, mysql] = session::limit_time(timeout_ms);
-        if connection.run(&mariadb, &[]).await.is_err() {
-            connection.run(&mysql, &[]).await?;
-        }
-        // Preparing it later would reset what it reports.
+        connection.is_mariadb = connection.run(&mariadb, &[]).await.is_ok();
+        // Preparing these two later would reset what they report.
+        connection.run(if connection.is_mariadb { session::LAST_ERROR } else { &mysql }, &[]).await?;
         connection.last_effect().await?;
         Ok(connection)
     }
 
-    async fn run(&self, sql: &str, parameters: &[Value<'_>]) -> Result<(), Failure> {
-        self.0.execute(sql.to_owned(), parameters.iter().map(parameter).collect()).await.map_err(failure)
+    async fn run_all(&self, statements: &[impl AsRef<str>]) -> Result<(), Failure> {
+        for sql in statements {
+            self.run(sql.as_ref(), &[]).await?;
+        }
+        Ok(())
     }
 
-    async fn start(&self, sql: &str, parameters: &[Value<'_>]) -> Result<Started, Failure> {
-        match self.0.query(sql.to_owned(), parameters.iter().map(parameter).collect()).await {
-            Ok(started) => Ok(started),
-            // Spin loses the server's error here, and keeps it there. A failed statement has changed nothing.
-            Err(lost) => Err(self.run(sql, parameters).await.err().unwrap_or(failure(lost))),
+    fn note_leftovers(&self, statement: &Statement) {
+        if statement.runs_user_code {
+            let may_leave_more = self.is_in_transaction.get() || statement.sql.contains('@');
+            let leftovers = if may_leave_more { Leftovers::Anything } else { Leftovers::Settings };
+            self.leftovers.set(self.leftovers.get().max(leftovers));
         }
     }
 
+    async fn run(&self, sql: &str, parameters: &[Value<'_>]) -> Result<(), Failure> {
+        self.spin.execute(sql.to_owned(), parameters.iter().map(parameter).collect()).await.map_err(failure)
+    }
+
+    async fn start(&self, sql: &str, parameters: &[Value<'_>]) -> Result<Started, Failure> {
+        match self.spin.query(sql.to_owned(), parameters.iter().map(parameter).collect()).await {
+            Ok(started) => Ok(started),
+            Err(lost) => Err(self.recovered(sql, parameters).await.unwrap_or(failure(lost))),
+        }
+    }
+
+    /// Spin loses the error of a query that fails before its first row, but not that of one which it only executes.
+    async fn recovered(&self, sql: &str, parameters: &[Value<'_>]) -> Option<Failure> {
+        let only_reads = !self.is_in_transaction.get();
+        if self.is_mariadb && !only_reads {
+            let [_, number, message, ..] = &self.values_of(session::LAST_ERROR).await.ok()?[..] else {
+                return None;
+            };
+            return Some(server_error(&number.as_integer()?.to_string(), "HY000", message.as_text()?));
+        }
+        // A procedure may have committed a part of its work. Any other failed statement has changed nothing.
+        if sql.get(..4).is_some_and(|word| word.eq_ignore_ascii_case("CALL")) {
+            return Some(server_error(
+                SIGNALLED,
+                "45000",
+                "The procedure failed, and Spin does not pass on why.",
+            ));
+        }
+        self.run(sql, parameters).await.err()
+    }
+
+    async fn values_of(&self, sql: &str) -> Result<Vec<Value<'static>>, Failure> {
+        let (_, rows, outcome) = self.spin.query(sql.to_owned(), Vec::new()).await.map_err(failure)?;
+        rows_then_outcome(rows, outcome, |cells| row(cells, &[]), failure).try_concat().await
+    }
+
+    async fn begin(&self, inner_commit: InnerCommit) -> Result<(), Failure> {
+        if inner_commit == InnerCommit::Absent && self.is_mariadb {
+            return self.run(session::BEGIN, &[]).await;
+        }
+        if inner_commit == InnerCommit::Refused && !self.is_mariadb {
+            return Err(server_error(COMMITS_IN_XA, "XAE07", "MySQL cannot prepare XA START."));
+        }
+        self.leftovers.set(Leftovers::Settings);
+        self.run_all(&session::BEGIN_WRITING).await?;
+        self.xa.set((inner_commit == InnerCommit::Refused).then(Xa::with_new_name));
+        self.run_all(self.xa.get().map(Xa::begin).as_slice()).await
+    }
+
     async fn last_effect(&self) -> Result<(u64, Option<u64>), Failure> {
-        let statement = Statement { sql: session::LAST_EFFECT.into(), parameters: Vec::new(), columns: None };
-        let values: Vec<Value> = self.query(&statement, &[], true).await?.1.try_concat().await?;
+        let values = self.values_of(session::LAST_EFFECT).await?;
         let number = |position: usize| match values.get(position) {
             Some(Value::Decimal(digits)) => digits.parse().unwrap_or(0),
             Some(Value::Integer(number)) => u64::try_from(*number).unwrap_or(0),
@@ -76,6 +148,7 @@ impl Session for Connection {
         parameters: &[Value],
         _is_short: bool,
     ) -> Result<(Vec<Heading>, Rows), Failure> {
+        self.note_leftovers(statement);
         let mut started = self.start(&statement.sql, parameters).await?;
         let columns = std::mem::take(&mut started.0);
         // Spin cannot read a long computed text, such as a geometry's, but can read a table's column of it.
@@ -100,12 +173,26 @@ impl Session for Connection {
         statement: &Statement,
         parameters: &[Value],
     ) -> Result<(u64, Option<u64>), Failure> {
+        self.note_leftovers(statement);
         self.run(&statement.sql, parameters).await?;
         self.last_effect().await
     }
 
     async fn frame(&self, step: Step) -> Result<(), Failure> {
-        self.run(if step == Step::Begin { session::BEGIN } else { session::COMMIT }, &[]).await
+        self.is_in_transaction.set(step != Step::Commit);
+        match (step, self.xa.take()) {
+            (Step::Begin(inner_commit), _) => self.begin(inner_commit).await,
+            (Step::Commit, Some(xa)) => self.run_all(&xa.commit()).await,
+            (Step::Commit, None) => self.run(session::COMMIT, &[]).await,
+        }
+    }
+
+    async fn tidy(&self) -> bool {
+        match self.leftovers.take() {
+            Leftovers::Nothing => true,
+            Leftovers::Settings => self.run_all(&session::SET_UP).await.is_ok(),
+            Leftovers::Anything => false,
+        }
     }
 }
 

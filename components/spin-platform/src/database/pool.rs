@@ -36,8 +36,10 @@ impl Lease {
         Ok(Self { session, source: source.clone(), was_idle: false })
     }
 
-    pub fn give_back(self) {
-        IDLE.with_borrow_mut(|idle| idle.push(Self { was_idle: true, ..self }));
+    pub async fn give_back(self) {
+        if self.session.tidy().await {
+            IDLE.with_borrow_mut(|idle| idle.push(Self { was_idle: true, ..self }));
+        }
     }
 }
 

@@ -1,8 +1,12 @@
 //! PostgreSQL. Spin pools the connections, and hands one on without rolling it back.
+//!
+//! It prepares each statement under a name and runs it in a second round trip. Outside a transaction, an older
+//! pooler may give those two different connections. So behind a pooler, all that can be is done inside one.
 
 use std::cell::Cell;
 
 use async_trait::async_trait;
+use futures::TryStreamExt;
 use rowgate_rows::Value;
 use rowgate_sql::postgres::session;
 use spin_sdk::pg::wit::postgres::{
@@ -10,11 +14,28 @@ use spin_sdk::pg::wit::postgres::{
 };
 
 use super::{Row, Rows, Session, Step, failed, internal, rows_then_outcome};
-use crate::component::{Cause, Content, Failure, Heading, Server, Statement, Tls};
+use crate::component::{Cause, Content, Failure, Heading, InnerCommit, Server, Statement, Tls};
+
+/// The prepared statement is not on this connection, or another of its name is. Nothing has run.
+const MISPLACED: [&str; 2] = ["26000", "42P05"];
+const MAX_ATTEMPTS: usize = 200;
 
 pub struct Connection {
     spin: postgres::Connection,
-    is_in_transaction: Cell<bool>,
+    timeout_ms: u32,
+    /// No pooler stands between.
+    is_direct: bool,
+    mode: Cell<Mode>,
+    has_run_user_code: Cell<bool>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Idle,
+    Reading,
+    Writing,
+    /// Outside any transaction, so that a procedure can commit.
+    Calling,
 }
 
 impl Connection {
@@ -29,13 +50,92 @@ impl Connection {
             builder.set_ca_root(&pem).map_err(unreachable)?;
         }
         let spin = builder.build_async().await.map_err(unreachable)?;
+        let (mode, has_run_user_code) = (Mode::Idle.into(), false.into());
+        let mut connection = Self { spin, timeout_ms, is_direct: false, mode, has_run_user_code };
         // An instance that trapped could not roll back.
-        for sql in
-            [session::ROLLBACK.to_owned(), session::READ_ONLY.to_owned(), session::limit_time(timeout_ms)]
-        {
-            spin.execute_async(sql, Vec::new()).await.map_err(unreachable)?;
+        connection.run_outside(session::ROLLBACK, &[]).await?;
+        let limit = session::limit_own_connection(timeout_ms);
+        connection.is_direct = connection.run_outside(&limit, &[Value::text("rowgate")]).await? > 0;
+        Ok(connection)
+    }
+
+    /// Gives the number of rows.
+    async fn run(&self, sql: &str, parameters: &[Value<'_>]) -> Result<u64, Failure> {
+        self.spin
+            .execute_async(sql.to_owned(), parameters.iter().map(parameter).collect())
+            .await
+            .map_err(failure)
+    }
+
+    async fn start(&self, sql: &str, parameters: &[Value<'_>]) -> Result<(Vec<Heading>, Rows), Failure> {
+        let started = self.spin.query_async(sql.to_owned(), parameters.iter().map(parameter).collect());
+        let (columns, rows, outcome) = started.await.map_err(failure)?;
+        Ok((columns.into_iter().map(heading).collect(), rows_then_outcome(rows, outcome, row, failure)))
+    }
+
+    /// For a statement that begins or ends outside a transaction.
+    async fn run_outside(&self, sql: &str, parameters: &[Value<'_>]) -> Result<u64, Failure> {
+        until_placed(async || self.run(&marked(sql), parameters).await).await
+    }
+
+    async fn begin(&self, mode: Mode) -> Result<(), Failure> {
+        self.mode.set(mode);
+        until_placed(async || {
+            self.run_outside(
+                if mode == Mode::Reading { session::BEGIN_READING } else { session::BEGIN },
+                &[],
+            )
+            .await?;
+            let readied = if self.is_direct { Ok(()) } else { self.ready_pooled_connection().await };
+            if readied.is_err() {
+                self.run_outside(session::ROLLBACK, &[]).await?;
+            }
+            readied
+        })
+        .await
+    }
+
+    async fn ready_pooled_connection(&self) -> Result<(), Failure> {
+        let (_, removals) = self.start(&session::limit_transaction(self.timeout_ms), &[]).await?;
+        for removal in removals.try_concat().await?.iter().filter_map(Value::as_text) {
+            self.run(removal, &[]).await?;
         }
-        Ok(Self { spin, is_in_transaction: false.into() })
+        Ok(())
+    }
+
+    async fn commit(&self) -> Result<(), Failure> {
+        let is_calling = self.mode.get() == Mode::Calling;
+        // After a call, a pooler has taken back the connection that it ran on.
+        if self.has_run_user_code.get() && (self.is_direct || !is_calling) {
+            for sql in [session::CHECK_NOW].iter().filter(|_| !is_calling).chain(&session::RESET) {
+                self.run(sql, &[]).await?;
+            }
+        }
+        if !is_calling {
+            self.run(&marked(session::COMMIT), &[]).await?;
+        }
+        self.mode.set(Mode::Idle);
+        Ok(())
+    }
+
+    /// Begins a transaction if the statement needs one, and gives it in the form that Spin can run.
+    async fn ready_for<'a>(
+        &self,
+        statement: &Statement,
+        parameters: &'a [Value<'a>],
+    ) -> Result<(String, &'a [Value<'a>]), Failure> {
+        match self.mode.get() {
+            Mode::Idle if statement.runs_user_code || !self.is_direct => self.begin(Mode::Reading).await?,
+            Mode::Idle | Mode::Reading => {}
+            Mode::Writing | Mode::Calling => {
+                self.has_run_user_code.update(|it| it || statement.runs_user_code)
+            }
+        }
+        if !statement.sql.get(..4).is_some_and(|word| word.eq_ignore_ascii_case("CALL")) {
+            return Ok((self.with_casts(&statement.sql).await?, parameters));
+        }
+        let texts: Vec<_> = parameters.iter().map(Value::as_text).collect();
+        Ok((marked(&session::with_literals(&statement.sql, &texts)), &[]))
     }
 
     /// Spin binds text only to a parameter of that type, so the others are cast from it.
@@ -44,15 +144,11 @@ impl Connection {
             return Ok(sql.to_owned());
         }
         let [prepare, inquire, forget] = session::type_inquiry(sql);
-        self.spin.execute_async(prepare, Vec::new()).await.map_err(failure)?;
-        let types = self.spin.query(&inquire, &[]).map_err(failure)?;
-        self.spin.execute(&forget, &[]).map_err(failure)?;
-        let names = types
-            .rows
-            .into_iter()
-            .flatten()
-            .filter_map(|name| if let DbValue::Str(name) = name { Some(name) } else { None });
-        Ok(session::with_casts(sql, &names.collect::<Vec<_>>()))
+        self.run(&prepare, &[]).await?;
+        let types: Vec<Value> = self.start(&inquire, &[]).await?.1.try_concat().await?;
+        self.run(&forget, &[]).await?;
+        let names: Vec<String> = types.iter().filter_map(Value::as_text).map(str::to_owned).collect();
+        Ok(session::with_casts(sql, &names))
     }
 }
 
@@ -65,16 +161,11 @@ impl Session for Connection {
         parameters: &[Value],
         _is_short: bool,
     ) -> Result<(Vec<Heading>, Rows), Failure> {
-        let started = self
-            .spin
-            .query_async(self.with_casts(&statement.sql).await?, parameters.iter().map(parameter).collect());
-        let (columns, rows, outcome) = started.await.map_err(failure)?;
-        let headings = columns.into_iter().map(heading).collect();
-        // Spin fails even on a NULL of some types, such as timestamptz.
-        if statement.sql.starts_with(session::DESCRIPTION) {
-            return Ok((headings, Box::pin(futures::stream::empty())));
+        let (sql, parameters) = self.ready_for(statement, parameters).await?;
+        match self.mode.get() {
+            Mode::Calling => until_placed(async || self.start(&sql, parameters).await).await,
+            _ => self.start(&sql, parameters).await,
         }
-        Ok((headings, rows_then_outcome(rows, outcome, row, failure)))
     }
 
     async fn execute(
@@ -82,26 +173,49 @@ impl Session for Connection {
         statement: &Statement,
         parameters: &[Value],
     ) -> Result<(u64, Option<u64>), Failure> {
-        let changed = self.spin.execute_async(
-            self.with_casts(&statement.sql).await?,
-            parameters.iter().map(parameter).collect(),
-        );
-        Ok((changed.await.map_err(failure)?, None))
+        let (sql, parameters) = self.ready_for(statement, parameters).await?;
+        Ok((self.run(&sql, parameters).await?, None))
     }
 
     async fn frame(&self, step: Step) -> Result<(), Failure> {
-        self.is_in_transaction.set(step == Step::Begin);
-        let sql = if step == Step::Begin { session::BEGIN } else { session::COMMIT };
-        self.spin.execute_async(sql.into(), Vec::new()).await.map(drop).map_err(failure)
+        match step {
+            Step::Begin(InnerCommit::Allowed) => self.mode.set(Mode::Calling),
+            Step::Begin(_) => self.begin(Mode::Writing).await?,
+            Step::Commit => self.commit().await?,
+        }
+        Ok(())
+    }
+
+    /// A reset takes our own limits too, so the connection is then opened anew.
+    async fn tidy(&self) -> bool {
+        let is_reading = self.mode.replace(Mode::Idle) == Mode::Reading;
+        let has_ended = !is_reading || self.run(&marked(session::ROLLBACK), &[]).await.is_ok();
+        has_ended && !self.has_run_user_code.get()
     }
 }
 
 impl Drop for Connection {
     fn drop(&mut self) {
-        if self.is_in_transaction.get() {
-            let _ = self.spin.execute(session::ROLLBACK, &[]);
+        if matches!(self.mode.get(), Mode::Reading | Mode::Writing) {
+            let _ = self.spin.execute(&marked(session::ROLLBACK), &[]);
         }
     }
+}
+
+fn marked(sql: &str) -> String {
+    [session::MARK, sql].concat()
+}
+
+/// Each attempt prepares the statement under a new name. Inside a procedure, these errors are its own.
+async fn until_placed<T>(attempt: impl AsyncFn() -> Result<T, Failure>) -> Result<T, Failure> {
+    let is_own = |failure: &Failure| failure.fields.iter().any(|(name, _)| name == "context");
+    for _ in 1..MAX_ATTEMPTS {
+        match attempt().await {
+            Err(failure) if MISPLACED.contains(&&*failure.code) && !is_own(&failure) => {}
+            outcome => return outcome,
+        }
+    }
+    attempt().await
 }
 
 fn address(server: &Server) -> String {
@@ -115,7 +229,7 @@ fn address(server: &Server) -> String {
     };
     let port = server.port;
     format!(
-        "host={host} port={port} dbname={database} user={user} password={password} sslmode={tls} connect_timeout=5"
+        "host={host} port={port} dbname={database} user={user} password={password} sslmode={tls} connect_timeout=5 application_name=rowgate"
     )
 }
 

@@ -36,7 +36,8 @@ impl Cursor {
         if in_time(self.timeout_ms, self.fill(&mut batch)).await? {
             return Ok((batch.finish(), Some(self)));
         }
-        self.lease.give_back();
+        drop(self.rows);
+        self.lease.give_back().await;
         Ok((batch.finish(), None))
     }
 

@@ -80,7 +80,7 @@ impl Session for Connection {
 
     async fn frame(&self, step: Step) -> Result<(), Failure> {
         let statements = match step {
-            Step::Begin => [session::READ_WRITE, session::BEGIN],
+            Step::Begin(_) => [session::READ_WRITE, session::BEGIN],
             Step::Commit => [session::COMMIT, session::READ_ONLY],
         };
         statements.iter().try_for_each(|sql| self.driver.whole(sql, &[]).map(drop))?;

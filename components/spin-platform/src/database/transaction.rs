@@ -7,7 +7,7 @@ use rowgate_sql::sqlite::session::LOCK_WAIT;
 
 use super::pool::{self, Lease, once_unlocked};
 use super::{Step, in_time, internal, parameter_rows};
-use crate::component::{Effect, FailedRun, Failure, Source, Statement};
+use crate::component::{Effect, FailedRun, Failure, Heading, InnerCommit, ResultSet, Source, Statement};
 
 pub struct Transaction {
     /// Taken out for each call, and put back only if that succeeds.
@@ -17,10 +17,10 @@ pub struct Transaction {
 
 impl Transaction {
     /// There is no queue of writers here, so on SQLite each waits its turn at the lock.
-    pub async fn start(source: &Source, timeout_ms: u32) -> Result<Self, Failure> {
+    pub async fn start(source: &Source, inner_commit: InnerCommit, timeout_ms: u32) -> Result<Self, Failure> {
         let patience = Duration::from_millis(timeout_ms.into());
         let lease = pool::start(source, timeout_ms, patience, async |lease| {
-            in_time(timeout_ms, lease.frame(Step::Begin)).await.map(|()| lease)
+            in_time(timeout_ms, lease.frame(Step::Begin(inner_commit))).await.map(|()| lease)
         });
         Ok(Self { lease: Cell::new(Some(lease.await?)), timeout_ms })
     }
@@ -28,8 +28,7 @@ impl Transaction {
     pub async fn run_each(&self, statement: &Statement) -> Result<Effect, FailedRun> {
         let at_the_start = |failure| FailedRun { run: 0, failure };
         let lease = self.take_lease().map_err(at_the_start)?;
-        let mut effect =
-            Effect { rows_changed: 0, headings: Vec::new(), returned: Vec::new(), generated_ids: Vec::new() };
+        let mut effect = Effect { rows_changed: 0, results: Vec::new(), generated_ids: Vec::new() };
         let mut returned = None;
         for (run, parameters) in (0..).zip(parameter_rows(statement).map_err(at_the_start)?) {
             let outcome = in_time(
@@ -40,13 +39,14 @@ impl Transaction {
             outcome.map_err(|failure| FailedRun { run, failure })?;
         }
         self.lease.set(Some(lease));
-        Ok(Effect { returned: returned.map(BatchBuilder::finish).unwrap_or_default(), ..effect })
+        effect.results.extend(returned.map(|(headings, rows)| ResultSet { headings, rows: rows.finish() }));
+        Ok(effect)
     }
 
     pub async fn finish(&self) -> Result<(), Failure> {
         let lease = self.take_lease()?;
         once_unlocked(LOCK_WAIT, async || in_time(self.timeout_ms, lease.frame(Step::Commit)).await).await?;
-        lease.give_back();
+        lease.give_back().await;
         Ok(())
     }
 
@@ -60,7 +60,7 @@ async fn run_once(
     statement: &Statement,
     parameters: &[Value<'_>],
     effect: &mut Effect,
-    returned: &mut Option<BatchBuilder>,
+    returned: &mut Option<(Vec<Heading>, BatchBuilder)>,
 ) -> Result<(), Failure> {
     if statement.columns.as_ref().is_some_and(Vec::is_empty) {
         let (rows_changed, generated_id) = lease.execute(statement, parameters).await?;
@@ -70,11 +70,8 @@ async fn run_once(
     }
     let (headings, mut rows) = lease.query(statement, parameters, true).await?;
     while let Some(row) = rows.try_next().await? {
-        returned.get_or_insert_with(|| BatchBuilder::new(row.len())).push_row(&row);
+        returned.get_or_insert_with(|| (headings.clone(), BatchBuilder::new(row.len()))).1.push_row(&row);
         effect.rows_changed += 1;
-    }
-    if !headings.is_empty() {
-        effect.headings = headings;
     }
     Ok(())
 }

@@ -1,20 +1,47 @@
-//! The statements with which connectors set up a connection and frame a transaction.
+//! The statements with which connectors set up a connection and frame a transaction. MySQL has no way to set
+//! these for one transaction, and its poolers keep them apart by client.
 
-/// Outside a transaction of ours nothing can write, and a value that does not fit is refused, not cut.
-/// An imported row with the key 0 keeps it.
-pub const SET_UP: [&str; 3] = [
-    "SET NAMES utf8mb4",
+use std::hash::{BuildHasher, RandomState};
+
+/// Outside a transaction of ours nothing can write, and a value that does not fit is refused, not cut. An
+/// imported row with the key 0 keeps it, and a zero date can stay in a row that has one.
+pub const SET_UP: [&str; 2] = [
     "SET SESSION TRANSACTION READ ONLY",
-    "SET SESSION sql_mode = CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO'), \
-                 foreign_key_checks = 1, autocommit = 1",
+    "SET NAMES utf8mb4, foreign_key_checks = 1, autocommit = 1, sql_mode = TRIM(BOTH ',' FROM REPLACE(REPLACE(\
+         REPLACE(CONCAT(',', @@sql_mode, ',STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO'), ',TRADITIONAL,', ','), \
+         ',NO_ZERO_IN_DATE,', ','), ',NO_ZERO_DATE,', ','))",
 ];
 
 pub const BEGIN: &str = "START TRANSACTION READ WRITE";
+
+/// Goes on after a COMMIT inside a procedure, and unlike `BEGIN` can be prepared. `SET_UP` ends it.
+pub const BEGIN_WRITING: [&str; 2] = ["SET SESSION TRANSACTION READ WRITE", "SET autocommit = 0"];
 pub const COMMIT: &str = "COMMIT";
 pub const ROLLBACK: &str = "ROLLBACK";
 
-/// For a connector that is told neither number.
-pub const LAST_EFFECT: &str = "SELECT ROW_COUNT(), LAST_INSERT_ID()";
+/// For a connector that is told neither number. It forgets the second, which an INSERT may leave as it was.
+pub const LAST_EFFECT: &str = "SELECT ROW_COUNT(), LAST_INSERT_ID(), LAST_INSERT_ID(0)";
+
+/// For a connector that loses an error. Only MariaDB can prepare it.
+pub const LAST_ERROR: &str = "SHOW ERRORS";
+
+/// A transaction that no procedure can commit. It follows `BEGIN_WRITING`, and only MariaDB can prepare it.
+#[derive(Clone, Copy)]
+pub struct Xa(u64);
+
+impl Xa {
+    pub fn with_new_name() -> Self {
+        Self(RandomState::new().hash_one(std::time::SystemTime::now()))
+    }
+
+    pub fn begin(self) -> String {
+        format!("XA START 'rowgate-{:x}'", self.0)
+    }
+
+    pub fn commit(self) -> [String; 2] {
+        [format!("XA END 'rowgate-{:x}'", self.0), format!("XA COMMIT 'rowgate-{:x}' ONE PHASE", self.0)]
+    }
+}
 
 pub fn cancel(connection_id: u32) -> String {
     format!("KILL {connection_id}")

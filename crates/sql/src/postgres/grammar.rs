@@ -2,10 +2,10 @@ use rowgate_catalog::Field;
 use rowgate_notation::spelled;
 use rowgate_rows::Value;
 
-use super::Postgres;
-use super::session::{DESCRIPTION, UNTYPED};
+use super::session::UNTYPED;
+use super::{Postgres, description};
 use crate::dialect::{Grammar, Tie};
-use crate::template::{Lexicon, Usage};
+use crate::template::{Described, Lexicon, Usage};
 use crate::text::Sql;
 use crate::{Page, Statement};
 
@@ -54,15 +54,18 @@ impl Grammar for Postgres {
         sql.push(if *usage == Usage::TestedForNull { "::text" } else { UNTYPED });
     }
 
-    /// One row of NULLs, because Spin describes no columns of an empty result.
     fn description(&self, query: &str) -> String {
-        format!("{DESCRIPTION} LEFT JOIN (SELECT * FROM ({query}) AS q LIMIT 0) AS described ON true")
+        description::sql(query)
+    }
+
+    fn described(&self, row: &[Value]) -> Option<Described> {
+        description::column(row)
     }
 
     fn returning_as_json(&self, statement: &Statement) -> Option<Statement> {
         let sql =
             format!("WITH changed AS ({}) SELECT row_to_json(changed)::text FROM changed", statement.sql);
-        Some(Statement { sql, parameters: statement.parameters.clone(), columns: Some(vec![false]) })
+        Some(Statement { sql, columns: Some(vec![false]), ..statement.clone() })
     }
 }
 

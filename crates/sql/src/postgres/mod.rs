@@ -3,6 +3,7 @@
 
 mod complaints;
 mod conditions;
+mod description;
 mod grammar;
 pub mod reflection;
 pub mod session;

@@ -10,7 +10,7 @@ use crate::reflection::{Asker, Row, fallback, foreign_keys, grouped, primary_key
 /// A partition is served through its parent.
 const SERVED: &str = "
     WITH RECURSIVE served AS (
-        SELECT c.oid, c.xmin AS changed_in, c.relname, c.relkind, n.nspname
+        SELECT c.oid, c.xmin AS changed_in, c.relname, c.relkind, c.relrowsecurity, n.nspname
         FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
         WHERE n.nspname = coalesce($1::text, current_schema())
           AND c.relkind IN ('r', 'p', 'f', 'v', 'm') AND NOT c.relispartition)";
@@ -51,7 +51,8 @@ const COLUMNS: &str = "
            coalesce(array_position(k.conkey, a.attnum), 0),
            CASE WHEN t.typtype = 'e' THEN
                (SELECT json_agg(e.enumlabel ORDER BY e.enumsortorder)::text FROM pg_catalog.pg_enum e WHERE e.enumtypid = t.oid)
-           END
+           END,
+           s.relrowsecurity
     FROM served s
     JOIN pg_catalog.pg_attribute a ON a.attrelid = s.oid AND a.attnum > 0 AND NOT a.attisdropped
     LEFT JOIN bases b ON b.oid = a.atttypid
@@ -100,6 +101,7 @@ fn table(rows: &[Row]) -> Table {
         schema: Some(rows[0].text(1).to_owned()),
         is_view: rows[0].flag(2),
         has_own_order: rows[0].flag(3),
+        has_row_security: rows[0].flag(16),
         columns,
         natives,
         key: primary_key(rows, 14),

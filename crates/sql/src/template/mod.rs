@@ -9,7 +9,7 @@ use rowgate_notation::spelled;
 use rowgate_rows::Value;
 
 pub use self::result::{
-    count_from, description, kind_of_values, materialized, result_view, select_from, types_from,
+    Described, count_from, description, kind_of_values, materialized, result_view, select_from, types_from,
 };
 pub use self::tokens::Lexicon;
 pub(crate) use self::tokens::is_ordered;
@@ -23,6 +23,7 @@ pub struct Template {
     /// Each once, in order of appearance.
     pub parameters: Vec<String>,
     pub effect: Effect,
+    pub procedure: Procedure,
     statements: Vec<Part>,
 }
 
@@ -56,6 +57,15 @@ pub enum Effect {
     Forbidden(String),
 }
 
+/// Whether it has a CALL.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Procedure {
+    None,
+    /// No other change would be committed along with the procedure's own.
+    Alone,
+    AmongOthers,
+}
+
 #[derive(Debug)]
 enum Piece {
     Sql(String),
@@ -82,8 +92,9 @@ impl Template {
             pieces: pieces(sql, tokens, &mut parameters),
             returns: returns(tokens),
         };
+        let procedure = procedure(&statements, lexicon);
         let statements = statements.iter().map(part).collect();
-        Ok(Self { parameters, effect, statements })
+        Ok(Self { parameters, effect, procedure, statements })
     }
 
     /// Those that the caller gives values for.
@@ -106,6 +117,7 @@ impl Template {
     pub fn bind(&self, dialect: &'static dyn Dialect, catalog: &Catalog, arguments: &[Value]) -> Vec<Bound> {
         let bind = |part: &Part| {
             let mut sql = Sql::new(dialect);
+            sql.runs_user_code = true;
             for piece in &part.pieces {
                 match piece {
                     Piece::Sql(text) => {
@@ -118,11 +130,19 @@ impl Template {
             }
             let statement =
                 Statement { columns: (part.returns == Returns::Nothing).then(Vec::new), ..sql.finish() };
-            let as_json =
-                (part.returns == Returns::Changes).then(|| dialect.returning_as_json(&statement)).flatten();
-            Bound { returns_json: as_json.is_some(), statement: as_json.unwrap_or(statement) }
+            let bound = Bound { statement, returns_json: false };
+            if part.returns == Returns::Changes { bound.with_any_types(dialect) } else { bound }
         };
         self.statements.iter().map(bind).collect()
+    }
+}
+
+impl Bound {
+    /// So that a connector can carry its result, whatever the types in that.
+    pub fn with_any_types(self, dialect: &dyn Dialect) -> Self {
+        dialect
+            .returning_as_json(&self.statement)
+            .map_or(self, |statement| Self { statement, returns_json: true })
     }
 }
 
@@ -148,6 +168,16 @@ fn effect(tokens: &[Token]) -> Effect {
         first if first.is(&["SELECT", "VALUES", "WITH", "("]) => Effect::Reads,
         first if first.is(&["INSERT", "UPDATE", "DELETE", "REPLACE", "MERGE", "CALL"]) => Effect::Writes,
         first => Effect::Forbidden(first.text.to_uppercase()),
+    }
+}
+
+fn procedure(statements: &[&[Token]], lexicon: Lexicon) -> Procedure {
+    // On MySQL, a procedure's results are fetched by a SELECT after it.
+    let fetches = |tokens: &&[Token]| lexicon == Lexicon::Mysql && tokens[0].is(&["SELECT"]);
+    match statements {
+        [first, rest @ ..] if first[0].is(&["CALL"]) && rest.iter().all(fetches) => Procedure::Alone,
+        _ if statements.iter().any(|tokens| tokens[0].is(&["CALL"])) => Procedure::AmongOthers,
+        _ => Procedure::None,
     }
 }
 

@@ -7,11 +7,18 @@ use super::tokens::{at_top_level, tokens};
 use crate::text::Sql;
 use crate::{Dialect, Select, Statement};
 
+/// A column of a query's result.
+#[derive(Clone)]
+pub struct Described {
+    pub name: String,
+    pub kind: Kind,
+    pub native: Native,
+}
+
 /// Its columns are named by position, as a query's own names may repeat.
-pub fn result_view(columns: impl IntoIterator<Item = (Kind, Native)>) -> Table {
-    let named = (0..)
-        .zip(columns)
-        .map(|(position, (kind, native))| (Column::new(format!("c{position}"), kind), native));
+pub fn result_view(columns: &[Described]) -> Table {
+    let named =
+        (0..).zip(columns).map(|(at, it)| (Column::new(format!("c{at}"), it.kind), it.native.clone()));
     let (columns, natives) = named.unzip();
     Table {
         name: "rowgate_query".into(),
@@ -23,9 +30,9 @@ pub fn result_view(columns: impl IntoIterator<Item = (Kind, Native)>) -> Table {
     }
 }
 
-/// Costs nothing to run, and has the query's columns.
+/// Costs nothing to run, and tells the query's columns.
 pub fn description(dialect: &'static dyn Dialect, query: &Statement) -> Statement {
-    Statement { sql: dialect.description(&query.sql), parameters: query.parameters.clone(), columns: None }
+    Statement { sql: dialect.description(&query.sql), columns: None, ..query.clone() }
 }
 
 pub fn select_from(dialect: &'static dyn Dialect, query: &Statement, select: &Select) -> Statement {

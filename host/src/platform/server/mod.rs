@@ -17,7 +17,7 @@ use self::sink::Sink;
 pub use self::transaction::Transaction;
 use super::failures::{failed, internal};
 use super::watch::Watch;
-use crate::runtime::bindings::database::{Cause, Failure, Source, Statement};
+use crate::runtime::bindings::database::{Cause, Failure, InnerCommit, Source, Statement};
 
 /// One connection. It cannot write, except between `Begin` and the end of that transaction.
 #[async_trait]
@@ -27,13 +27,23 @@ trait Session: Send {
 
     async fn frame(&mut self, step: Step) -> Result<(), Failure>;
 
+    /// Whether it must be tidied before it serves another request.
+    fn is_untidy(&self) -> bool {
+        false
+    }
+
+    /// Undoes what user code may have set on it.
+    async fn tidy(&mut self) -> Result<(), Failure> {
+        Ok(())
+    }
+
     /// Stops on the server what the connection is doing. Closing it would not.
     fn cancellation(&self) -> BoxFuture<'static, ()>;
 }
 
 #[derive(Clone, Copy)]
 enum Step {
-    Begin,
+    Begin(InnerCommit),
     Commit,
     Rollback,
 }

@@ -5,20 +5,35 @@ use futures::future::BoxFuture;
 use mysql_async::consts::ColumnType;
 use mysql_async::prelude::Queryable;
 use mysql_async::{
-    Column, Conn, DriverError, Error, Opts, OptsBuilder, Params, SslOpts, Value as MysqlValue,
+    BinaryProtocol, Column, Conn, DriverError, Error, Opts, OptsBuilder, Params, QueryResult, SslOpts,
+    Value as MysqlValue,
 };
 use rowgate_rows::Value;
-use rowgate_sql::mysql::session;
+use rowgate_sql::mysql::session::{self, Xa};
 
 use super::{Session, Sink, Step, parameter_rows};
 use crate::platform::failures::{internal, refused, unreachable};
 use crate::platform::tls;
-use crate::runtime::bindings::database::{Content, Failure, Heading, Server, Statement, Tls};
+use crate::runtime::bindings::database::{Content, Failure, Heading, InnerCommit, Server, Statement, Tls};
 
 const CACHED_STATEMENTS: usize = 64;
 const BINARY_CHARSET: u16 = 63;
 
-pub struct Connection(Conn);
+pub struct Connection {
+    driver: Conn,
+    xa: Option<Xa>,
+    is_in_transaction: bool,
+    leftovers: Leftovers,
+}
+
+/// What may have been left on a connection.
+#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
+enum Leftovers {
+    Nothing,
+    Settings,
+    /// Also variables, locks and temporary tables.
+    Anything,
+}
 
 impl Connection {
     pub async fn open(server: &Server) -> Result<Self, Failure> {
@@ -30,7 +45,7 @@ impl Connection {
             .prefer_socket(false)
             .client_found_rows(true)
             .stmt_cache_size(CACHED_STATEMENTS)
-            .init(session::SET_UP.into());
+            .setup(session::SET_UP.into());
         let plain = if server.host.starts_with('/') {
             plain.socket(Some(&server.host))
         } else {
@@ -47,52 +62,103 @@ impl Connection {
             }
             opened => opened,
         };
-        opened.map(Self).map_err(unreachable)
+        let driver = opened.map_err(unreachable)?;
+        Ok(Self { driver, xa: None, is_in_transaction: false, leftovers: Leftovers::Nothing })
+    }
+
+    async fn run_all(&mut self, statements: &[impl AsRef<str> + Sync]) -> Result<(), Failure> {
+        for sql in statements {
+            self.driver.query_drop(sql.as_ref()).await.map_err(failure)?;
+        }
+        Ok(())
+    }
+
+    async fn begin(&mut self, inner_commit: InnerCommit) -> Result<(), Failure> {
+        if inner_commit == InnerCommit::Absent {
+            return self.run_all(&[session::BEGIN]).await;
+        }
+        self.leftovers = Leftovers::Anything;
+        self.run_all(&session::BEGIN_WRITING).await?;
+        self.xa = (inner_commit == InnerCommit::Refused).then(Xa::with_new_name);
+        self.run_all(self.xa.map(Xa::begin).as_slice()).await
     }
 }
 
 #[async_trait]
 impl Session for Connection {
     async fn run(&mut self, statement: &Statement, sink: &mut Sink) -> Result<(), Failure> {
-        let prepared = self.0.prep(statement.sql.as_str()).await.map_err(failure)?;
+        if statement.runs_user_code {
+            let may_leave_more = self.is_in_transaction || statement.sql.contains('@');
+            let leftovers = if may_leave_more { Leftovers::Anything } else { Leftovers::Settings };
+            self.leftovers = self.leftovers.max(leftovers);
+        }
+        let prepared = self.driver.prep(statement.sql.as_str()).await.map_err(failure)?;
         for row in parameter_rows(statement)? {
             let parameters = Params::from(row.into_iter().map(parameter).collect::<Vec<_>>());
-            let mut result = self.0.exec_iter(&prepared, parameters).await.map_err(failure)?;
-            let columns = result.columns().unwrap_or_default();
-            sink.describe(statement.columns.is_some(), columns.len(), || {
-                columns.iter().map(heading).collect()
-            });
-            while let Some(row) = result.next().await.map_err(failure)? {
-                let batch = sink.room_for_a_row().await?;
-                for (position, column) in columns.iter().enumerate() {
-                    batch.push(&row.as_ref(position).map_or(Value::Null, |cell| value(cell, column)));
-                }
-                batch.end_row();
+            let mut results = self.driver.exec_iter(&prepared, parameters).await.map_err(failure)?;
+            collect(&mut results, statement, sink).await?;
+            // A procedure may give several, and fail after any of them.
+            while !results.is_empty() {
+                sink.end_result();
+                collect(&mut results, statement, sink).await?;
             }
-            result.drop_result().await.map_err(failure)?;
-            sink.end_run(self.0.affected_rows(), Some(self.0.last_insert_id().unwrap_or(0)));
+            results.drop_result().await.map_err(failure)?;
+            sink.end_run(self.driver.affected_rows(), Some(self.driver.last_insert_id().unwrap_or(0)));
         }
         Ok(())
     }
 
     async fn frame(&mut self, step: Step) -> Result<(), Failure> {
-        let sql = match step {
-            Step::Begin => session::BEGIN,
-            Step::Commit => session::COMMIT,
-            Step::Rollback => session::ROLLBACK,
-        };
-        self.0.query_drop(sql).await.map_err(failure)
+        self.is_in_transaction = matches!(step, Step::Begin(_));
+        match (step, self.xa) {
+            (Step::Begin(inner_commit), _) => self.begin(inner_commit).await,
+            (Step::Commit, Some(xa)) => self.run_all(&xa.commit()).await,
+            (Step::Commit, None) => self.run_all(&[session::COMMIT]).await,
+            (Step::Rollback, Some(_)) => self.tidy().await,
+            (Step::Rollback, None) => self.run_all(&[session::ROLLBACK]).await,
+        }
+    }
+
+    fn is_untidy(&self) -> bool {
+        self.leftovers != Leftovers::Nothing
+    }
+
+    async fn tidy(&mut self) -> Result<(), Failure> {
+        self.xa = None;
+        match std::mem::replace(&mut self.leftovers, Leftovers::Nothing) {
+            Leftovers::Nothing | Leftovers::Settings => self.run_all(&session::SET_UP).await,
+            Leftovers::Anything if self.driver.reset().await.map_err(failure)? => Ok(()),
+            Leftovers::Anything => Err(internal("the server is too old to reset a connection")),
+        }
     }
 
     /// Takes a second connection under the same login.
     fn cancellation(&self) -> BoxFuture<'static, ()> {
-        let (options, kill) = (Opts::clone(self.0.opts()), session::cancel(self.0.id()));
+        let (options, kill) = (Opts::clone(self.driver.opts()), session::cancel(self.driver.id()));
         Box::pin(async move {
             if let Ok(mut killer) = Conn::new(options).await {
                 let _ = killer.query_drop(kill).await;
             }
         })
     }
+}
+
+/// Takes one result.
+async fn collect(
+    results: &mut QueryResult<'_, '_, BinaryProtocol>,
+    statement: &Statement,
+    sink: &mut Sink,
+) -> Result<(), Failure> {
+    let columns = results.columns().unwrap_or_default();
+    sink.describe(statement.columns.is_some(), columns.len(), || columns.iter().map(heading).collect());
+    while let Some(row) = results.next().await.map_err(failure)? {
+        let batch = sink.room_for_a_row().await?;
+        for (position, column) in columns.iter().enumerate() {
+            batch.push(&row.as_ref(position).map_or(Value::Null, |cell| value(cell, column)));
+        }
+        batch.end_row();
+    }
+    Ok(())
 }
 
 fn failure(error: Error) -> Failure {

@@ -105,7 +105,7 @@ impl Lease {
     pub async fn frame(&mut self, step: Step) -> Result<(), Failure> {
         self.is_in_transaction = true;
         let outcome = self.start()?.frame(step).await;
-        self.is_in_transaction = outcome.is_err() || matches!(step, Step::Begin);
+        self.is_in_transaction = outcome.is_err() || matches!(step, Step::Begin(_));
         self.settle(outcome)
     }
 
@@ -138,17 +138,27 @@ impl Drop for Lease {
             return;
         };
         let (pool, state) = (self.pool.clone(), self.state);
+        let is_in_transaction = self.is_in_transaction;
         match state {
-            State::Ready if !self.is_in_transaction => pool.idle.lock().push(session),
+            State::Ready if !is_in_transaction && !session.is_untidy() => pool.idle.lock().push(session),
             State::Broken => {}
             State::Ready | State::Busy => drop(runtime.spawn(async move {
                 if state == State::Busy {
                     let _ = timeout(PATIENCE, session.cancellation()).await;
-                } else if let Ok(Ok(())) = timeout(PATIENCE, session.frame(Step::Rollback)).await {
+                } else if let Ok(Ok(())) =
+                    timeout(PATIENCE, make_ready(&mut *session, is_in_transaction)).await
+                {
                     pool.idle.lock().push(session);
                 }
                 drop(turn);
             })),
         }
     }
+}
+
+async fn make_ready(session: &mut dyn Session, is_in_transaction: bool) -> Result<(), Failure> {
+    if is_in_transaction {
+        session.frame(Step::Rollback).await?;
+    }
+    if session.is_untidy() { session.tidy().await } else { Ok(()) }
 }

@@ -5,11 +5,13 @@ use rowgate_rows::{BATCH_BYTES, BatchBuilder};
 use crate::platform::cursor::{Part, PartSender};
 use crate::platform::failures::internal;
 use crate::platform::watch::Watch;
-use crate::runtime::bindings::database::{Effect, Failure, Heading};
+use crate::runtime::bindings::database::{Effect, Failure, Heading, ResultSet};
 
 pub struct Sink {
     headings: Vec<Heading>,
     batch: BatchBuilder,
+    /// A procedure's results before this one.
+    earlier: Vec<ResultSet>,
     rows_changed: u64,
     generated_ids: Vec<u64>,
     /// How many runs of the statement are done.
@@ -23,15 +25,35 @@ pub struct Sink {
 impl Sink {
     pub fn new(watch: Watch, sender: Option<PartSender>) -> Self {
         let (headings, generated_ids, batch) = (Vec::new(), Vec::new(), BatchBuilder::new(0));
-        Self { headings, batch, rows_changed: 0, generated_ids, runs: 0, has_sent: false, watch, sender }
+        Self {
+            headings,
+            batch,
+            earlier: Vec::new(),
+            rows_changed: 0,
+            generated_ids,
+            runs: 0,
+            has_sent: false,
+            watch,
+            sender,
+        }
     }
 
     /// Comes before the first row. `headings` is called only if they are wanted.
     pub fn describe(&mut self, is_known: bool, width: usize, headings: impl FnOnce() -> Vec<Heading>) {
-        if self.runs == 0 {
+        if self.is_empty() {
             self.batch = BatchBuilder::new(width);
             self.headings = if is_known { Vec::new() } else { headings() };
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.batch.is_empty() && !self.has_sent
+    }
+
+    /// What follows has other columns.
+    pub fn end_result(&mut self) {
+        self.earlier
+            .push(ResultSet { headings: std::mem::take(&mut self.headings), rows: self.batch.take() });
     }
 
     /// The batch to which to add one more row.
@@ -61,8 +83,8 @@ impl Sink {
         Part { headings: self.headings, rows: self.batch.finish(), is_last: true }
     }
 
-    pub fn into_effect(self) -> Effect {
-        let Self { rows_changed, headings, generated_ids, .. } = self;
-        Effect { rows_changed, headings, returned: self.batch.finish(), generated_ids }
+    pub fn into_effect(mut self) -> Effect {
+        self.end_result();
+        Effect { rows_changed: self.rows_changed, results: self.earlier, generated_ids: self.generated_ids }
     }
 }

@@ -7,7 +7,7 @@ use super::pool::{Lease, Pool};
 use super::{Sink, Step, in_time};
 use crate::platform::failures::{internal, outside_a_run};
 use crate::platform::watch::Watch;
-use crate::runtime::bindings::database::{Cause, Effect, FailedRun, Failure, Statement};
+use crate::runtime::bindings::database::{Cause, Effect, FailedRun, Failure, InnerCommit, Statement};
 
 #[derive(Clone)]
 pub struct Transaction {
@@ -17,12 +17,16 @@ pub struct Transaction {
 }
 
 impl Pool {
-    pub async fn begin(self: Arc<Self>, timeout_ms: u32) -> Result<Transaction, Failure> {
+    pub async fn begin(
+        self: Arc<Self>,
+        inner_commit: InnerCommit,
+        timeout_ms: u32,
+    ) -> Result<Transaction, Failure> {
         let timeout = Duration::from_millis(timeout_ms.into());
         let begin = async {
             loop {
                 let mut lease = self.lease().await?;
-                match lease.frame(Step::Begin).await {
+                match lease.frame(Step::Begin(inner_commit)).await {
                     Err(failure) if failure.cause == Cause::Unreachable && lease.was_idle => {}
                     outcome => return outcome.map(|()| lease),
                 }

@@ -12,7 +12,7 @@ use super::failure::failure;
 use super::{Database, connect, put_under, values};
 use crate::platform::failures::{failed, internal};
 use crate::platform::watch::Watch;
-use crate::runtime::bindings::database::{Cause, Effect, FailedRun, Failure, Statement};
+use crate::runtime::bindings::database::{Cause, Effect, FailedRun, Failure, ResultSet, Statement};
 
 /// The turn to write. Dropping it rolls back what was not committed, and lets the next writer in.
 pub struct Writer {
@@ -78,13 +78,9 @@ impl Writer {
             rows_changed += connection.changes();
             *run += 1;
         }
-        let returned = returned.map(BatchBuilder::finish).unwrap_or_default();
-        Ok(Effect {
-            rows_changed,
-            headings: values::headings(&statement),
-            returned,
-            generated_ids: Vec::new(),
-        })
+        let rows = returned.map(BatchBuilder::finish).unwrap_or_default();
+        let results = vec![ResultSet { headings: values::headings(&statement), rows }];
+        Ok(Effect { rows_changed, results, generated_ids: Vec::new() })
     }
 }
 

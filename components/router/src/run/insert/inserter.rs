@@ -36,8 +36,7 @@ impl<'a> Inserter<'a> {
         if let Some(deferral) =
             connector.dialect.defer_foreign_keys().filter(|_| !insert.self_references.is_empty())
         {
-            let deferral =
-                connector.packed(Statement { columns: Some(Vec::new()), ..Statement::plain(deferral) })?;
+            let deferral = connector.packed(Statement::command(deferral))?;
             work.connector.write(deferral).await.map_err(|failed| connector.problem(&failed.failure))?;
         }
         Ok(Self { work, scope: &insert.scope, may_read_keys })
@@ -58,20 +57,22 @@ impl Run {
         may_read_keys: bool,
     ) -> Result<Vec<u8>, Problem> {
         let table = &*scope.table;
-        let Statement { sql, columns, .. } =
+        let Statement { sql, columns, runs_user_code, .. } =
             rowgate_sql::insert(connector.dialect, scope, &self.columns, may_read_keys);
         let parameters = self.parameters.clone().finish();
         let lacks_keys = !table.key.is_empty() && columns.as_ref().is_some_and(Vec::is_empty);
         let given = lacks_keys.then(|| parameters.clone());
 
-        let effect =
-            connector.write(database::Statement { sql, parameters, columns }).await.map_err(|failed| {
+        let effect = connector
+            .write(database::Statement { sql, parameters, columns, runs_user_code })
+            .await
+            .map_err(|failed| {
                 let place = Position::of(group, self.first_row + failed.run as usize).as_prefix();
                 explain(failed.failure, connector, Attempt::Insert(table), &place)
             })?;
         match given {
             Some(given) => worked_out_keys(table, &self.columns, &given, &effect.generated_ids),
-            None => Ok(effect.returned),
+            None => Ok(effect.results.into_iter().next().map(|result| result.rows).unwrap_or_default()),
         }
     }
 }

@@ -83,7 +83,7 @@ impl Session for Connection {
             let plain = Run { sql: &statement.sql, parameters, knows_columns, is_tagged: false };
             if let Some(sql) = &tagged {
                 match self.run_once(Run { sql, is_tagged: true, ..plain }, sink).await {
-                    Err(failure) if tagging::may_have_caused(&failure.code) && !sink.has_sent => {}
+                    Err(failure) if tagging::may_have_caused(&failure.code) && sink.is_empty() => {}
                     outcome => {
                         outcome?;
                         continue;
@@ -100,11 +100,11 @@ impl Session for Connection {
     /// The server forgets a stream's settings when it expires, so each transaction begins with them.
     async fn frame(&mut self, step: Step) -> Result<(), Failure> {
         let sql = match step {
-            Step::Begin => format!("{}; {}", session::ENFORCE_FOREIGN_KEYS, session::BEGIN),
+            Step::Begin(_) => format!("{}; {}", session::ENFORCE_FOREIGN_KEYS, session::BEGIN),
             Step::Commit => session::COMMIT.into(),
             Step::Rollback => session::ROLLBACK.into(),
         };
-        self.is_in_transaction = matches!(step, Step::Begin);
+        self.is_in_transaction = matches!(step, Step::Begin(_));
         if self.is_in_transaction {
             self.stream.renew_if_old();
         }

@@ -1,5 +1,6 @@
-//! PostgreSQL.
+//! PostgreSQL, directly or through a pooler.
 
+mod failure;
 mod socket;
 mod values;
 
@@ -7,65 +8,95 @@ use std::collections::HashMap;
 use std::pin::pin;
 
 use async_trait::async_trait;
-use futures::future::BoxFuture;
-use futures::{StreamExt, TryStreamExt, stream};
+use futures::TryStreamExt;
+use futures::future::{BoxFuture, join3};
 use rowgate_sql::postgres::session;
-use tokio_postgres::Error;
-use tokio_postgres::error::Severity;
+use tokio_postgres::types::Type;
+use tokio_postgres::{Column, SimpleQueryMessage};
 
+use self::failure::failure;
 pub use self::socket::Socket;
 use self::values::{Parameter, content, value};
 use super::{Session, Sink, Step, parameter_rows};
 use crate::platform::failures::unreachable;
-use crate::runtime::bindings::database::{Cause, Failure, Heading, Server, Statement};
+use crate::runtime::bindings::database::{Cause, Failure, Heading, InnerCommit, Server, Statement};
 
 const CACHED_STATEMENTS: usize = 256;
 
-/// How many runs of a statement are sent before the first has answered.
-const PIPELINE_DEPTH: usize = 128;
-
 pub struct Connection {
     socket: Socket,
+    /// No pooler stands between, so what is prepared stays ours.
+    is_direct: bool,
     prepared: HashMap<String, tokio_postgres::Statement>,
+    mode: Mode,
+    /// Once user code has run in the transaction, the SQL that sets again what was set before.
+    earlier_settings: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Reading,
+    InTransaction,
+    /// Outside any, so that a procedure can commit.
+    Calling,
 }
 
 impl Connection {
     pub async fn open(server: &Server) -> Result<Self, Failure> {
         let socket = Socket::open(server).await.map_err(unreachable)?;
-        socket.client.batch_execute(session::READ_ONLY).await.map_err(unreachable)?;
-        Ok(Self { socket, prepared: HashMap::new() })
+        let (prepared, mode) = (HashMap::new(), Mode::Reading);
+        let mut connection = Self { socket, is_direct: false, prepared, mode, earlier_settings: None };
+        connection.is_direct = connection.text_of(session::FIRST_NAME).await? == "rowgate";
+        Ok(connection)
     }
 
-    async fn prepare(&mut self, sql: &str) -> Result<tokio_postgres::Statement, Failure> {
-        if let Some(prepared) = self.prepared.get(sql) {
-            return Ok(prepared.clone());
+    async fn text_of(&self, sql: &str) -> Result<String, Failure> {
+        let messages = self.socket.client.simple_query(sql).await.map_err(failure)?;
+        let text = messages.iter().find_map(|message| match message {
+            SimpleQueryMessage::Row(row) => row.try_get(0).ok()?,
+            _ => None,
+        });
+        Ok(text.unwrap_or_default().to_owned())
+    }
+
+    /// A prepared statement fails once the types of its result have changed. Only a read can be tried again.
+    async fn prepare(&mut self, statement: &Statement) -> Result<Option<tokio_postgres::Statement>, Failure> {
+        let has_result = statement.columns.as_ref().is_none_or(|columns| !columns.is_empty());
+        if !self.is_direct || (has_result && self.mode != Mode::Reading) {
+            return Ok(None);
+        }
+        if let Some(prepared) = self.prepared.get(&statement.sql) {
+            return Ok(Some(prepared.clone()));
         }
         if self.prepared.len() == CACHED_STATEMENTS {
             self.prepared.clear();
         }
-        let prepared = self.socket.client.prepare(sql).await.map_err(failure)?;
-        self.prepared.insert(sql.to_owned(), prepared.clone());
-        Ok(prepared)
+        let prepared = self.socket.client.prepare(&statement.sql).await.map_err(failure)?;
+        self.prepared.insert(statement.sql.clone(), prepared.clone());
+        Ok(Some(prepared))
     }
 
-    async fn run_prepared(&mut self, statement: &Statement, sink: &mut Sink) -> Result<(), Failure> {
-        let prepared = self.prepare(&statement.sql).await?;
-        let heading = |column: &tokio_postgres::Column| Heading {
-            name: column.name().into(),
-            content: content(column.type_()),
-        };
-        let columns = prepared.columns();
-        sink.describe(statement.columns.is_some(), columns.len(), || columns.iter().map(heading).collect());
-
-        let runs = parameter_rows(statement)?;
-        let sent: Vec<_> = runs
-            .iter()
-            .map(|row| self.socket.client.query_raw(&prepared, row.iter().map(Parameter)))
-            .collect();
-        let mut results = stream::iter(sent).buffered(PIPELINE_DEPTH);
-        while let Some(rows) = results.try_next().await.map_err(failure)? {
-            let mut rows = pin!(rows);
+    /// Sends its first run as soon as it is polled.
+    async fn run_each(
+        &self,
+        statement: &Statement,
+        prepared: Option<&tokio_postgres::Statement>,
+        sink: &mut Sink,
+    ) -> Result<(), Failure> {
+        let client = &self.socket.client;
+        for parameters in &parameter_rows(statement)? {
+            let parameters = parameters.iter().map(Parameter);
+            let rows = match prepared {
+                Some(prepared) => client.query_raw(prepared, parameters).await,
+                None => {
+                    client.query_typed_raw(&statement.sql, parameters.map(|it| (it, Type::UNKNOWN))).await
+                }
+            };
+            let mut rows = pin!(rows.map_err(failure)?);
             while let Some(row) = rows.try_next().await.map_err(failure)? {
+                sink.describe(statement.columns.is_some(), row.len(), || {
+                    row.columns().iter().map(heading).collect()
+                });
                 let batch = sink.room_for_a_row().await?;
                 for position in 0..row.len() {
                     batch.push(&value(&row, position)?);
@@ -76,28 +107,55 @@ impl Connection {
         }
         Ok(())
     }
+
+    async fn run_framed(&mut self, statement: &Statement, sink: &mut Sink) -> Result<(), Failure> {
+        if statement.runs_user_code && self.mode == Mode::InTransaction && self.earlier_settings.is_none() {
+            self.earlier_settings = Some(self.text_of(session::PRESENT_SETTINGS).await?);
+        }
+        let prepared = self.prepare(statement).await?;
+        let runs = self.run_each(statement, prepared.as_ref(), sink);
+        if !(statement.runs_user_code && self.mode == Mode::Reading) {
+            return runs.await;
+        }
+        // All three are sent before any is answered, so they take one round trip.
+        let [begin, end] =
+            [session::BEGIN_READING, session::ROLLBACK].map(|sql| self.socket.client.batch_execute(sql));
+        let (begun, outcome, ended) = join3(begin, runs, end).await;
+        begun.and(ended).map_err(unreachable).and(outcome)
+    }
 }
 
 #[async_trait]
 impl Session for Connection {
     async fn run(&mut self, statement: &Statement, sink: &mut Sink) -> Result<(), Failure> {
-        let outcome = self.run_prepared(statement, sink).await;
-        // A statement's columns changed since it was prepared. The others may be as stale, on any connection.
-        match outcome {
-            Err(failure) if failure.fields.iter().any(|(_, value)| value == "RevalidateCachedQuery") => {
-                Err(Failure { cause: Cause::Unreachable, ..failure })
-            }
-            outcome => outcome,
-        }
+        let Err(failure) = self.run_framed(statement, sink).await else { return Ok(()) };
+        // The types of its parameters may be what is wrong.
+        self.prepared.remove(&statement.sql);
+        // Its result has other types than when it was prepared. The others may be as stale, on any connection.
+        let is_stale = failure.fields.iter().any(|(_, value)| value == "RevalidateCachedQuery");
+        Err(if is_stale { Failure { cause: Cause::Unreachable, ..failure } } else { failure })
     }
 
     async fn frame(&mut self, step: Step) -> Result<(), Failure> {
-        let sql = match step {
-            Step::Begin => session::BEGIN,
-            Step::Commit => session::COMMIT,
-            Step::Rollback => session::ROLLBACK,
+        let mode = match step {
+            Step::Begin(InnerCommit::Allowed) => Mode::Calling,
+            Step::Begin(_) => Mode::InTransaction,
+            Step::Commit | Step::Rollback => Mode::Reading,
         };
-        self.socket.client.batch_execute(sql).await.map_err(failure)
+        let reset = || session::RESET.join("; ");
+        let sql = match (step, std::mem::replace(&mut self.mode, mode), self.earlier_settings.take()) {
+            (Step::Begin(InnerCommit::Allowed), ..) => return Ok(()),
+            (Step::Begin(_), ..) => session::BEGIN.into(),
+            (_, Mode::Calling, _) if self.is_direct => reset(),
+            // The pooler has taken back the connection that the procedure ran on.
+            (_, Mode::Calling, _) => return Ok(()),
+            (Step::Commit, _, Some(earlier)) => {
+                [session::CHECK_NOW, &reset(), &earlier, session::COMMIT].join("; ")
+            }
+            (Step::Commit, _, None) => session::COMMIT.into(),
+            (Step::Rollback, ..) => session::ROLLBACK.into(),
+        };
+        self.socket.client.batch_execute(&sql).await.map_err(failure)
     }
 
     fn cancellation(&self) -> BoxFuture<'static, ()> {
@@ -106,21 +164,6 @@ impl Session for Connection {
     }
 }
 
-fn failure(error: Error) -> Failure {
-    let Some(refusal) = error.as_db_error() else { return unreachable(error) };
-    let has_closed = matches!(refusal.parsed_severity(), Some(Severity::Fatal | Severity::Panic));
-    let fields = [
-        ("column", refusal.column()),
-        ("constraint", refusal.constraint()),
-        ("routine", refusal.routine()),
-        ("file", refusal.file()),
-        ("position", refusal.position().map(|_| "given")),
-        ("context", refusal.where_()),
-    ];
-    Failure {
-        cause: if has_closed || refusal.severity() == "FATAL" { Cause::Unreachable } else { Cause::Refused },
-        code: refusal.code().code().into(),
-        text: format!("{}\n{}", refusal.message().replace('\n', " "), refusal.detail().unwrap_or_default()),
-        fields: fields.into_iter().filter_map(|(name, value)| Some((name.into(), value?.into()))).collect(),
-    }
+fn heading(column: &Column) -> Heading {
+    Heading { name: column.name().into(), content: content(column.type_()) }
 }
