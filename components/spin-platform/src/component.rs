@@ -19,8 +19,8 @@ wit_bindgen::generate!({
 
 use exports::rowgate::gateway::database::{self as interface, GuestCursor, GuestTransaction, Rows};
 pub use exports::rowgate::gateway::database::{
-    Cause, Content, Effect, FailedRun, Failure, Heading, InnerCommit, Query, ResultSet, Server, Source,
-    Statement, Tls,
+    Cause, Check, Content, Effect, FailedRun, Failure, Heading, InnerCommit, Query, ResultSet, Server,
+    Source, Statement, Tls,
 };
 pub use exports::rowgate::gateway::fetch;
 pub use exports::rowgate::gateway::store::{Entry, Key, Shelf};

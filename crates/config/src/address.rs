@@ -1,15 +1,11 @@
 //! The URLs of database servers. No error repeats any part that could be a secret.
 
-use std::net::IpAddr;
-
 use percent_encoding::percent_decode_str;
 use rowgate_suggest::did_you_mean;
 use url::Url;
 
-use crate::{Database, Engine, Location, Login, Server, Surroundings, Tls};
+use crate::{Database, Engine, Location, Login, Surroundings, server_url};
 
-const SERVER_PARAMETERS: [&str; 7] =
-    ["sslmode", "sslrootcert", "host", "port", "user", "password", "charset"];
 const ENCODING_ADVICE: &str = "If the password has any of / ? # @, percent-encode them.";
 
 impl Database {
@@ -27,8 +23,10 @@ impl Database {
         {
             return Err(format!("The database's URL is not valid. {ENCODING_ADVICE}"));
         }
-        let (location, login) =
-            if engine == Engine::Libsql { remote(&url)? } else { server(engine, &url, host)? };
+        if engine != Engine::Libsql {
+            return server_url::read(engine, &url, host);
+        }
+        let (location, login) = remote(&url)?;
         Ok(Self::new(engine, location, login))
     }
 
@@ -65,7 +63,7 @@ pub fn without_secrets(engine: Engine, address: &str) -> String {
     url.into()
 }
 
-fn simplified(parameter: &str) -> String {
+pub(crate) fn simplified(parameter: &str) -> String {
     parameter.to_ascii_lowercase().replace(['-', '_'], "")
 }
 
@@ -89,59 +87,11 @@ fn remote(url: &Url) -> Result<(Location, Login), String> {
     Ok((Location::Name(address), Login { user: String::new(), password: token }))
 }
 
-fn server(engine: Engine, url: &Url, surroundings: &dyn Surroundings) -> Result<(Location, Login), String> {
-    let mut login =
-        Login { user: decoded(url.username()), password: decoded(url.password().unwrap_or_default()) };
-    let mut host = decoded(url.host_str().unwrap_or("localhost").trim_matches(['[', ']']));
-    let mut port = url.port().unwrap_or(if engine == Engine::Mysql { 3306 } else { 5432 });
-    let (mut tls, mut root_certificate) = (None, None);
-    for (name, value) in url.query_pairs() {
-        match &*simplified(&name) {
-            "sslmode" => tls = Some(tls_mode(&value)?),
-            "sslrootcert" | "sslca" => root_certificate = Some(surroundings.locate_file(&value)?),
-            "host" | "unixsocket" | "socket" => host = value.into_owned(),
-            "port" => port = value.parse().map_err(|_| "The port in the database's URL is not a number.")?,
-            "user" => login.user = value.into_owned(),
-            "password" => login.password = value.into_owned(),
-            "charset" if value.starts_with("utf8") => {}
-            "charset" => return Err("Connections are always in UTF-8; leave out the URL's charset.".into()),
-            _ => return Err(unknown_parameter(&name, &SERVER_PARAMETERS)),
-        }
-    }
-
-    let name = decoded(url.path().trim_start_matches('/'));
-    if name.is_empty() {
-        return Err("The URL names no database. End it with /NAME.".into());
-    }
-    let is_local =
-        host.starts_with('/') || host == "localhost" || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback());
-    let tls = match (tls, &root_certificate) {
-        (Some(Tls::Off), Some(_)) => {
-            return Err("With sslmode=disable, sslrootcert would have no effect.".into());
-        }
-        (Some(stated), _) => stated,
-        (None, Some(_)) => Tls::Required,
-        (None, None) if is_local => Tls::Off,
-        (None, None) => Tls::IfOffered,
-    };
-    Ok((Location::Server(Server { host, port, name, tls, root_certificate }), login))
-}
-
-/// Takes PostgreSQL's words and MySQL's. None of them skips the check of the certificate.
-fn tls_mode(mode: &str) -> Result<Tls, String> {
-    match &*mode.to_ascii_lowercase().replace('_', "-") {
-        "disable" | "disabled" => Ok(Tls::Off),
-        "prefer" | "preferred" => Ok(Tls::IfOffered),
-        "require" | "required" | "verify-ca" | "verify-full" | "verify-identity" => Ok(Tls::Required),
-        _ => Err("The sslmode must be disable, prefer, require or verify-full.".into()),
-    }
-}
-
-fn unknown_parameter(name: &str, known: &[&str]) -> String {
+pub(crate) fn unknown_parameter(name: &str, known: &[&str]) -> String {
     let advice = did_you_mean(name, known.iter().copied());
     format!("The database's URL has the parameter '{name}'; it takes only {}.{advice}", known.join(", "))
 }
 
-fn decoded(text: &str) -> String {
+pub(crate) fn decoded(text: &str) -> String {
     percent_decode_str(text).decode_utf8_lossy().into_owned()
 }

@@ -1,5 +1,6 @@
 //! The definition of one database.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use rowgate_catalog::Declared;
@@ -56,7 +57,23 @@ pub struct Server {
     pub port: u16,
     pub name: String,
     pub tls: Tls,
+    pub check: Check,
     pub root_certificate: Option<String>,
+    /// In seconds.
+    pub connect_timeout: u32,
+    pub max_connections: Option<u32>,
+    /// The URL says that it is a pooler's.
+    pub is_pooled: bool,
+    /// For PostgreSQL, under libpq's names.
+    pub options: BTreeMap<String, String>,
+}
+
+/// What is checked of a server's certificate.
+#[derive(Clone, Copy, Debug, PartialEq, Hash, Serialize, Deserialize)]
+pub enum Check {
+    Nothing,
+    Authority,
+    AuthorityAndName,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Hash, Serialize, Deserialize)]

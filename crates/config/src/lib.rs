@@ -12,6 +12,7 @@ mod policies;
 mod providers;
 mod query;
 mod rules;
+mod server_url;
 mod settings;
 mod style;
 mod user;
@@ -25,7 +26,7 @@ mod stored;
 use std::fmt;
 
 pub use application::{Accounts, Application};
-pub use database::{Database, Engine, Location, Login, Server, StatedAddress, Tls};
+pub use database::{Check, Database, Engine, Location, Login, Server, StatedAddress, Tls};
 pub use definitions::{Definitions, Origin, Sharing, Sort};
 pub use policies::{Policies, Policy, Scheme};
 pub use providers::{OpenId, Provider, Proxy, Saml, SamlPeer, SamlSecurity, Secret, UserField};

@@ -53,6 +53,7 @@ pub struct Settings {
 pub struct HostSettings {
     pub gzip: bool,
     pub client_timeout: u32,
+    pub max_connections: u32,
     pub max_requests: u32,
     pub max_queued_requests: u32,
     pub queue_timeout: u32,
@@ -122,6 +123,7 @@ impl Default for Settings {
             host: HostSettings {
                 gzip: true,
                 client_timeout: 60,
+                max_connections: 20,
                 max_requests: 256,
                 max_queued_requests: 1024,
                 queue_timeout: 10,
@@ -170,6 +172,7 @@ impl Settings {
     pub(crate) const NOT_UNDER_SPIN: &[&str] = &[
         "gzip",
         "client_timeout",
+        "max_connections",
         "max_requests",
         "max_queued_requests",
         "queue_timeout",
@@ -198,6 +201,7 @@ impl Settings {
         "server_timing",
         "gzip",
         "client_timeout",
+        "max_connections",
         "max_requests",
         "max_queued_requests",
         "queue_timeout",

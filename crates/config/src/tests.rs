@@ -145,7 +145,12 @@ fn a_server_can_be_named_in_three_ways() {
             port: 5432,
             name: "hr".into(),
             tls: Tls::IfOffered,
+            check: Check::Nothing,
             root_certificate: None,
+            connect_timeout: 5,
+            max_connections: None,
+            is_pooled: false,
+            options: [("application_name".into(), "rowgate".into())].into(),
         };
         assert_eq!(database.location, Location::Server(server));
         assert!(*database.reflecting_login() == Login { user: "ann".into(), password: "007".into() });

@@ -27,8 +27,8 @@ pub enum Transaction {
 }
 
 impl Databases {
-    pub(super) fn apart_from(store: Store) -> Self {
-        Self { files: Mutex::default(), servers: server::Pools::default(), store }
+    pub(super) fn apart_from(store: Store, max_connections: u32) -> Self {
+        Self { files: Mutex::default(), servers: server::Pools::new(max_connections), store }
     }
 
     pub(super) async fn read(&self, source: Source, query: Query) -> Result<(Part, Option<Cursor>), Failure> {

@@ -55,7 +55,7 @@ impl Platform {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Ok(Self {
             configuration: packed,
-            databases: Databases::apart_from(store.clone()),
+            databases: Databases::apart_from(store.clone(), limits.max_connections),
             // The other half are left for the requests that need no password checked.
             long_work: Arc::new(Semaphore::new(cores.div_ceil(2))),
             is_silent: false,

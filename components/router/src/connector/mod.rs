@@ -1,10 +1,11 @@
 //! One database under one login, as the router talks to it.
 
 mod batches;
+mod source;
 
 use std::rc::Rc;
 
-use rowgate_config::{Database, Engine, Location, Login, Settings, Tls};
+use rowgate_config::{Database, Login, Settings};
 use rowgate_rows::pack_row;
 use rowgate_sql::{Complaint, DatabaseError, Dialect, Statement};
 
@@ -14,6 +15,10 @@ use crate::component::database::{
 };
 use crate::monitoring::{Lap, Stopwatch};
 use crate::problem::{self, Problem};
+
+const WAYS_PAST_A_CERTIFICATE: &str = "To trust that certificate, add sslrootcert=FILE to the URL, with the \
+    certificate or its authority. If it is for another name, also add sslmode=verify-ca. To do without the check, \
+    use sslmode=no-verify or sslmode=prefer.";
 
 #[derive(Clone)]
 pub struct Connector {
@@ -46,7 +51,7 @@ impl Connector {
         let timeout_ms = settings.statement_timeout.saturating_mul(1000);
         Self {
             dialect: database.engine.dialect(),
-            source: Rc::new(source(database, login)),
+            source: Rc::new(source::source(database, login)),
             timeout_ms,
             is_candid: false,
             joined: None,
@@ -159,7 +164,13 @@ impl Connector {
             Problem::new(status, description)
         };
         match self.complaint(failure) {
-            Complaint::Unreachable => logged(503, "The database cannot be reached."),
+            Complaint::Unreachable => {
+                let problem = logged(503, "The database cannot be reached.");
+                if failure.text.contains("certificate") && !matches!(*self.source, Source::Libsql(_)) {
+                    eprintln!("note: {WAYS_PAST_A_CERTIFICATE}");
+                }
+                problem
+            }
             Complaint::Locked => Problem::new(503, "The database is busy with other work. Try again.")
                 .with_header("retry-after", "1"),
             Complaint::TimedOut => {
@@ -198,28 +209,4 @@ impl Work {
         let _lap = self.connector.lap();
         if self.is_outermost { self.transaction.commit().await } else { Ok(()) }
     }
-}
-
-fn source(definition: &Database, login: &Login) -> Source {
-    let server = match (&definition.location, definition.engine) {
-        (Location::Server(server), _) => server,
-        (Location::Name(url), Engine::Libsql) => {
-            return Source::Libsql(database::Remote { url: url.clone(), token: login.password.clone() });
-        }
-        (Location::Name(file), _) => return Source::Sqlite(file.clone()),
-    };
-    let server = database::Server {
-        host: server.host.clone(),
-        port: server.port,
-        database: server.name.clone(),
-        user: login.user.clone(),
-        password: login.password.clone(),
-        root_certificate: server.root_certificate.clone(),
-        tls: match server.tls {
-            Tls::Off => database::Tls::Off,
-            Tls::IfOffered => database::Tls::IfOffered,
-            Tls::Required => database::Tls::Required,
-        },
-    };
-    if definition.engine == Engine::Mysql { Source::Mysql(server) } else { Source::Postgresql(server) }
 }

@@ -20,7 +20,7 @@ use spin_sdk::wit_bindgen::{FutureReader, StreamReader};
 pub use self::pool::disconnect;
 pub use self::read::{Cursor, read};
 pub use self::transaction::Transaction;
-use crate::component::{Cause, Failure, Heading, InnerCommit, Statement};
+use crate::component::{Cause, Check, Failure, Heading, InnerCommit, Server, Statement, Tls};
 
 type Row = Vec<Value<'static>>;
 type Rows = LocalBoxStream<'static, Result<Row, Failure>>;
@@ -68,6 +68,19 @@ fn refused(code: &str, text: impl ToString) -> Failure {
 /// No dialect has a meaning for it, so it is logged and answered with 500.
 fn internal(text: impl ToString) -> Failure {
     failed(Cause::Refused, text)
+}
+
+/// Spin checks every certificate. Where the URL asks for no check and only prefers TLS, that leaves plain text.
+fn may_do_without_tls(server: &Server, failure: &Failure) -> bool {
+    let may = (server.tls, server.check) == (Tls::IfOffered, Check::Nothing)
+        && failure.text.contains("certificate");
+    if may {
+        eprintln!(
+            "warning: {} has a certificate that Spin does not trust, so sslmode=prefer uses no TLS",
+            server.host
+        );
+    }
+    may
 }
 
 async fn in_time<T>(timeout_ms: u32, work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {

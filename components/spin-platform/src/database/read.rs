@@ -1,3 +1,5 @@
+use std::time::Duration;
+
 use futures::TryStreamExt;
 use rowgate_rows::{BATCH_BYTES, BatchBuilder};
 use rowgate_sql::sqlite::session::LOCK_WAIT;
@@ -20,7 +22,12 @@ pub async fn read(
 ) -> Result<(Vec<Heading>, Vec<u8>, Option<Cursor>), Failure> {
     let Query { statement, short, timeout_ms } = query;
     let parameters = parameter_rows(statement)?.pop().unwrap_or_default();
-    pool::start(source, *timeout_ms, LOCK_WAIT, async |lease| {
+    // A server is waited for until it takes one more connection.
+    let patience = match source {
+        Source::Sqlite(_) | Source::Libsql(_) => LOCK_WAIT,
+        Source::Postgresql(_) | Source::Mysql(_) => Duration::from_millis((*timeout_ms).into()),
+    };
+    pool::start(source, *timeout_ms, patience, async |lease| {
         let (headings, rows) = in_time(*timeout_ms, lease.query(statement, &parameters, *short)).await?;
         let width = statement.columns.as_ref().map_or(headings.len(), Vec::len);
         let (first, rest) = Cursor { rows, lease, width, timeout_ms: *timeout_ms }.next().await?;

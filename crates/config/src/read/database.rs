@@ -40,7 +40,7 @@ pub fn read(reader: &mut Reader, fields: &Fields) -> Option<Database> {
     }
     let (declared, sharing) = (declared::read(reader, fields), sharing::read(reader, fields));
     let located = reader.flawless(|reader| locate(reader, fields, engine?))?;
-    let origin = reader.origin.clone();
+    let (origin, schema) = (reader.origin.clone(), schema.or(located.schema.clone()));
     Some(Database { description, schema, autoload_login, autoconnect, declared, sharing, origin, ..located })
 }
 

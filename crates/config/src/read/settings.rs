@@ -85,6 +85,7 @@ fn set(reader: &mut Reader, entry: &Entry, settings: &mut Settings) -> Option<()
 
         "gzip" => own_host.gzip = reader.flag(entry)?,
         "client_timeout" => own_host.client_timeout = reader.positive(entry)?,
+        "max_connections" => own_host.max_connections = reader.positive(entry)?,
         "max_requests" => own_host.max_requests = reader.positive(entry)?,
         "max_queued_requests" => own_host.max_queued_requests = reader.positive(entry)?,
         "queue_timeout" => own_host.queue_timeout = reader.positive(entry)?,

@@ -23,8 +23,8 @@ impl Complaints for Mysql {
     fn complaint<'a>(&self, error: DatabaseError<'a>) -> Complaint<'a> {
         let text = error.text;
         let Ok(number) = error.field("number").parse::<u16>() else { return Complaint::Other };
-        let is_own =
-            OWN_NUMBERS.iter().any(|own| own.contains(&number)) && OWN_CLASSES.contains(&error.class());
+        let is_own = OWN_NUMBERS.iter().any(|own| own.contains(&number))
+            && (error.code.is_empty() || OWN_CLASSES.contains(&error.class()));
         match (number, error.class()) {
             _ if !is_own => Complaint::Raised(text),
             (1643 | 1644, _) => Complaint::Raised(text),

@@ -25,6 +25,9 @@ pub const LAST_EFFECT: &str = "SELECT ROW_COUNT(), LAST_INSERT_ID(), LAST_INSERT
 /// For a connector that loses an error. Only MariaDB can prepare it.
 pub const LAST_ERROR: &str = "SHOW ERRORS";
 
+/// The errors with which a server or a login turns away one more connection.
+pub const TOO_MANY_CONNECTIONS: [u16; 3] = [1040, 1203, 1226];
+
 /// A transaction that no procedure can commit. It follows `BEGIN_WRITING`, and only MariaDB can prepare it.
 #[derive(Clone, Copy)]
 pub struct Xa(u64);

@@ -29,6 +29,17 @@ pub const UNTYPED: &str = "/*untyped*/";
 /// prepared on one of a pooler's connections and closed on another, so it carries this mark.
 pub const MARK: &str = "/*rowgate*/";
 
+/// The `name='value'` pairs that libpq and its like take.
+pub fn connection_string(options: &[(impl AsRef<str>, impl AsRef<str>)]) -> String {
+    let quoted = |text: &str| text.replace('\\', "\\\\").replace('\'', "\\'");
+    options.iter().map(|(name, value)| format!("{}='{}' ", name.as_ref(), quoted(value.as_ref()))).collect()
+}
+
+/// The name by which a connection with these options is told from a pooler's.
+pub fn application_name(options: &[(String, String)]) -> &str {
+    options.iter().find(|(name, _)| name == "application_name").map_or("", |(_, value)| value)
+}
+
 /// For a connector that can neither cancel a statement nor count on getting to roll back. On a connection
 /// that was opened under this name it sets limits, and gives a row.
 pub fn limit_own_connection(timeout_ms: u32) -> String {

@@ -1,5 +1,6 @@
 //! Databases that are reached over the network. They share a pool, and each has its own `Session`.
 
+mod lease;
 mod libsql;
 mod mysql;
 mod pool;

@@ -6,159 +6,116 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
-use tokio::time::timeout;
+use tokio::time::{sleep, timeout};
 
-use super::{Session, Sink, Step, open};
+use super::lease::{Idle, Lease};
+use super::{Session, open};
 use crate::platform::failures::{failed, internal};
-use crate::runtime::bindings::database::{Cause, Failure, Remote, Server, Source, Statement};
+use crate::runtime::bindings::database::{Cause, Failure, Source};
 
-const MAX_CONNECTIONS: usize = 20;
+const LIBSQL_CONNECT_TIMEOUT: u32 = 5;
 
-/// For connecting, and for tidying up after a request that did not finish.
-const PATIENCE: Duration = Duration::from_secs(5);
+/// After the server has turned a connection away, the pool is smaller by one for this long.
+const SMALLER_FOR: Duration = Duration::from_secs(10);
+const PAUSE_WHILE_FULL: Duration = Duration::from_millis(50);
 
-#[derive(Default)]
-pub struct Pools(Mutex<HashMap<Key, Arc<Pool>>>);
-
-type Key = (String, [usize; 5], [u16; 3]);
+pub struct Pools {
+    all: Mutex<HashMap<String, Arc<Pool>>>,
+    max_connections: u32,
+}
 
 pub struct Pool {
     source: Source,
-    idle: Mutex<Vec<Box<dyn Session>>>,
+    idle: Arc<Idle>,
     turns: Arc<Semaphore>,
-}
-
-/// A connection on loan. Dropping it gives it back, but never busy or inside a transaction.
-pub(super) struct Lease {
-    held: Option<(Box<dyn Session>, OwnedSemaphorePermit)>,
-    pool: Arc<Pool>,
-    state: State,
-    is_in_transaction: bool,
-    /// It lay idle, and the server may have closed it since.
-    pub was_idle: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum State {
-    Ready,
-    Busy,
-    Broken,
+    /// sqld ends a transaction after five seconds if another waits, so ours wait here instead.
+    turn_to_write: Arc<Semaphore>,
 }
 
 impl Pools {
+    pub fn new(max_connections: u32) -> Self {
+        Self { all: Mutex::default(), max_connections }
+    }
+
     pub fn of(&self, source: Source) -> Arc<Pool> {
-        let turns = || Arc::new(Semaphore::new(MAX_CONNECTIONS));
-        self.0
-            .lock()
-            .entry(key(&source))
-            .or_insert_with(|| Arc::new(Pool { source, idle: Mutex::default(), turns: turns() }))
-            .clone()
+        let mut all = self.all.lock();
+        all.entry(key(&source)).or_insert_with(|| Arc::new(Pool::new(source, self.max_connections))).clone()
     }
 
     pub fn forget(&self, source: &Source) {
-        self.0.lock().remove(&key(source));
+        self.all.lock().remove(&key(source));
     }
 }
 
-/// The generated type cannot be hashed. The lengths keep one field from passing for part of the next.
-fn key(source: &Source) -> Key {
-    let (texts, numbers) = match source {
-        Source::Sqlite(file) => ([&**file, "", "", "", ""], [0, 0, 0]),
-        Source::Libsql(Remote { url, token }) => ([&**url, token, "", "", ""], [1, 0, 0]),
-        Source::Postgresql(server) | Source::Mysql(server) => {
-            let Server { host, port, database, user, password, tls, root_certificate } = server;
-            let engine = if matches!(source, Source::Mysql(_)) { 2 } else { 3 };
-            let authority = root_certificate.as_deref().unwrap_or_default();
-            ([&**host, database, user, password, authority], [engine, *port, *tls as u16])
-        }
-    };
-    (texts.concat(), texts.map(str::len), numbers)
+/// The generated type can be neither hashed nor compared.
+fn key(source: &Source) -> String {
+    format!("{source:?}")
 }
 
 impl Pool {
-    pub(super) async fn lease(self: &Arc<Self>) -> Result<Lease, Failure> {
-        let turn = self.turns.clone().acquire_owned().await.map_err(internal)?;
-        let idle = self.idle.lock().pop();
-        let was_idle = idle.is_some();
-        let session = match idle {
-            Some(session) => session,
-            None => timeout(PATIENCE, open(&self.source))
-                .await
-                .map_err(|_| failed(Cause::Unreachable, "It did not answer."))??,
+    fn new(source: Source, max_connections: u32) -> Self {
+        let size = match &source {
+            Source::Postgresql(server) | Source::Mysql(server) => server.max_connections,
+            Source::Libsql(_) | Source::Sqlite(_) => None,
         };
-        Ok(Lease {
-            held: Some((session, turn)),
-            pool: self.clone(),
-            state: State::Ready,
-            is_in_transaction: false,
-            was_idle,
-        })
-    }
-}
-
-impl Lease {
-    pub async fn run(&mut self, statement: &Statement, sink: &mut Sink) -> Result<(), Failure> {
-        let outcome = self.start()?.run(statement, sink).await;
-        self.settle(outcome)
+        let [turns, turn_to_write] =
+            [size.unwrap_or(max_connections), 1].map(|count| Arc::new(Semaphore::new(count as usize)));
+        Self { source, idle: Arc::default(), turns, turn_to_write }
     }
 
-    pub async fn frame(&mut self, step: Step) -> Result<(), Failure> {
-        self.is_in_transaction = true;
-        let outcome = self.start()?.frame(step).await;
-        self.is_in_transaction = outcome.is_err() || matches!(step, Step::Begin(_));
-        self.settle(outcome)
+    pub(super) async fn lease(&self) -> Result<Lease, Failure> {
+        self.lease_with(Vec::new()).await
     }
 
-    fn start(&mut self) -> Result<&mut Box<dyn Session>, Failure> {
-        self.state = State::Busy;
-        self.held.as_mut().map(|(session, _)| session).ok_or_else(|| internal("the connection is gone"))
-    }
-
-    fn settle(&mut self, outcome: Result<(), Failure>) -> Result<(), Failure> {
-        self.state = match &outcome {
-            Ok(()) => State::Ready,
-            Err(failure) if failure.cause == Cause::Unreachable => State::Broken,
-            // The server refused, and so has finished. After a fault on our side it may still be sending.
-            Err(failure) if failure.code.is_empty() => State::Busy,
-            Err(_) => State::Ready,
-        };
-        // What broke this one has most likely broken the others.
-        if self.state == State::Broken {
-            self.pool.idle.lock().clear();
+    pub(super) async fn lease_for_writing(&self) -> Result<Lease, Failure> {
+        match self.source {
+            Source::Libsql(_) => self.lease_with(vec![turn_at(&self.turn_to_write).await?]).await,
+            _ => self.lease().await,
         }
-        outcome
     }
-}
 
-impl Drop for Lease {
-    fn drop(&mut self) {
-        let (Some((mut session, turn)), Ok(runtime)) =
-            (self.held.take(), tokio::runtime::Handle::try_current())
-        else {
-            return;
-        };
-        let (pool, state) = (self.pool.clone(), self.state);
-        let is_in_transaction = self.is_in_transaction;
-        match state {
-            State::Ready if !is_in_transaction && !session.is_untidy() => pool.idle.lock().push(session),
-            State::Broken => {}
-            State::Ready | State::Busy => drop(runtime.spawn(async move {
-                if state == State::Busy {
-                    let _ = timeout(PATIENCE, session.cancellation()).await;
-                } else if let Ok(Ok(())) =
-                    timeout(PATIENCE, make_ready(&mut *session, is_in_transaction)).await
-                {
-                    pool.idle.lock().push(session);
+    /// Waits for a connection, also where the server's own limit is lower than ours.
+    async fn lease_with(&self, mut turns: Vec<OwnedSemaphorePermit>) -> Result<Lease, Failure> {
+        loop {
+            let turn = turn_at(&self.turns).await?;
+            let idle = self.idle.lock().pop();
+            let was_idle = idle.is_some();
+            let session = match idle {
+                Some(session) => Ok(session),
+                None => self.connect().await,
+            };
+            match session {
+                Ok(session) => {
+                    turns.push(turn);
+                    return Ok(Lease::new(session, turns, self.idle.clone(), was_idle));
                 }
-                drop(turn);
-            })),
+                Err(failure) if failure.cause != Cause::Locked => return Err(failure),
+                Err(_) if self.has_leases() => drop(tokio::spawn(async move {
+                    sleep(SMALLER_FOR).await;
+                    drop(turn);
+                })),
+                Err(_) => sleep(PAUSE_WHILE_FULL).await,
+            }
         }
+    }
+
+    /// Each lease shares the list of idle ones, and its turn will come free.
+    fn has_leases(&self) -> bool {
+        Arc::strong_count(&self.idle) > 1
+    }
+
+    async fn connect(&self) -> Result<Box<dyn Session>, Failure> {
+        let seconds = match &self.source {
+            Source::Postgresql(server) | Source::Mysql(server) => server.connect_timeout_s,
+            Source::Libsql(_) | Source::Sqlite(_) => LIBSQL_CONNECT_TIMEOUT,
+        };
+        let patience = if seconds == 0 { Duration::MAX } else { Duration::from_secs(seconds.into()) };
+        timeout(patience, open(&self.source))
+            .await
+            .map_err(|_| failed(Cause::Unreachable, "It did not answer."))?
     }
 }
 
-async fn make_ready(session: &mut dyn Session, is_in_transaction: bool) -> Result<(), Failure> {
-    if is_in_transaction {
-        session.frame(Step::Rollback).await?;
-    }
-    if session.is_untidy() { session.tidy().await } else { Ok(()) }
+async fn turn_at(turns: &Arc<Semaphore>) -> Result<OwnedSemaphorePermit, Failure> {
+    turns.clone().acquire_owned().await.map_err(internal)
 }

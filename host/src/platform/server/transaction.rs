@@ -3,7 +3,8 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::pool::{Lease, Pool};
+use super::lease::Lease;
+use super::pool::Pool;
 use super::{Sink, Step, in_time};
 use crate::platform::failures::{internal, outside_a_run};
 use crate::platform::watch::Watch;
@@ -25,7 +26,7 @@ impl Pool {
         let timeout = Duration::from_millis(timeout_ms.into());
         let begin = async {
             loop {
-                let mut lease = self.lease().await?;
+                let mut lease = self.lease_for_writing().await?;
                 match lease.frame(Step::Begin(inner_commit)).await {
                     Err(failure) if failure.cause == Cause::Unreachable && lease.was_idle => {}
                     outcome => return outcome.map(|()| lease),

@@ -1,8 +1,14 @@
 use tokio_postgres::Error;
-use tokio_postgres::error::Severity;
+use tokio_postgres::error::{Severity, SqlState};
 
 use crate::platform::failures::unreachable;
 use crate::runtime::bindings::database::{Cause, Failure};
+
+pub fn failure_to_connect(error: anyhow::Error) -> Failure {
+    let is_full =
+        error.downcast_ref::<Error>().and_then(Error::code) == Some(&SqlState::TOO_MANY_CONNECTIONS);
+    Failure { cause: if is_full { Cause::Locked } else { Cause::Unreachable }, ..unreachable(error) }
+}
 
 pub fn failure(error: Error) -> Failure {
     let Some(refusal) = error.as_db_error() else { return unreachable(error) };

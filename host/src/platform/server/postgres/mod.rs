@@ -14,7 +14,7 @@ use rowgate_sql::postgres::session;
 use tokio_postgres::types::Type;
 use tokio_postgres::{Column, SimpleQueryMessage};
 
-use self::failure::failure;
+use self::failure::{failure, failure_to_connect};
 pub use self::socket::Socket;
 use self::values::{Parameter, content, value};
 use super::{Session, Sink, Step, parameter_rows};
@@ -43,10 +43,12 @@ enum Mode {
 
 impl Connection {
     pub async fn open(server: &Server) -> Result<Self, Failure> {
-        let socket = Socket::open(server).await.map_err(unreachable)?;
+        let socket = Socket::open(server).await.map_err(failure_to_connect)?;
         let (prepared, mode) = (HashMap::new(), Mode::Reading);
         let mut connection = Self { socket, is_direct: false, prepared, mode, earlier_settings: None };
-        connection.is_direct = connection.text_of(session::FIRST_NAME).await? == "rowgate";
+        let name = session::application_name(&server.options);
+        connection.is_direct =
+            !server.is_pooled && !name.is_empty() && connection.text_of(session::FIRST_NAME).await? == name;
         Ok(connection)
     }
 

@@ -1,6 +1,7 @@
 //! A bare connection, with nothing set on it.
 
 use anyhow::Result;
+use rowgate_sql::postgres::session;
 use tokio::task::AbortHandle;
 use tokio_postgres::config::SslMode;
 use tokio_postgres::{Client, Config};
@@ -18,8 +19,8 @@ pub struct Socket {
 impl Socket {
     pub async fn open(server: &Server) -> Result<Self> {
         let tls = MakeRustlsConnect::new(tls::client_config(server)?);
-        let mut config = Config::new();
-        config.host(&server.host).port(server.port).dbname(&server.database).application_name("rowgate");
+        let mut config: Config = session::connection_string(&server.options).parse()?;
+        config.host(&server.host).port(server.port).dbname(&server.database);
         config.password(&server.password).ssl_mode(match server.tls {
             Tls::Off => SslMode::Disable,
             Tls::IfOffered => SslMode::Prefer,

@@ -2,7 +2,7 @@
 
 use anyhow::{Error, Result};
 use async_trait::async_trait;
-use rowgate_config::{Database, Engine, Location, Tls};
+use rowgate_config::{Check, Database, Engine, Location, Tls};
 use tokio_postgres::types::{ToSql, Type};
 
 use super::{Change, Link};
@@ -48,17 +48,26 @@ pub fn server_at(url: &str) -> Result<Server> {
     let login = database.common_login().clone();
     let Location::Server(server) = database.location else { anyhow::bail!("the URL names no server") };
     Ok(Server {
-        host: server.host,
+        host: server.host.clone(),
         port: server.port,
-        database: server.name,
-        user: login.user,
-        password: login.password,
-        root_certificate: server.root_certificate,
+        database: server.name.clone(),
+        user: login.user.clone(),
+        password: login.password.clone(),
         tls: match server.tls {
             Tls::Off => database::Tls::Off,
             Tls::IfOffered => database::Tls::IfOffered,
             Tls::Required => database::Tls::Required,
         },
+        check: match server.check {
+            Check::Nothing => database::Check::Nothing,
+            Check::Authority => database::Check::Authority,
+            Check::AuthorityAndName => database::Check::AuthorityAndName,
+        },
+        root_certificate: server.root_certificate.clone(),
+        connect_timeout_s: server.connect_timeout,
+        max_connections: server.max_connections,
+        is_pooled: server.is_pooled,
+        options: server.options.clone().into_iter().collect(),
     })
 }
 

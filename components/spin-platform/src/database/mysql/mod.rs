@@ -1,20 +1,24 @@
 //! MySQL and MariaDB.
 
+mod connect;
+mod values;
+
 use std::cell::Cell;
 
 use async_trait::async_trait;
 use futures::TryStreamExt;
 use futures::stream::{self, StreamExt};
-use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use rowgate_rows::Value;
 use rowgate_sql::mysql::Mysql;
 use rowgate_sql::mysql::session::{self, Xa};
 use rowgate_sql::template::materialized;
-use spin_sdk::mysql::wit::mysql::{self, Column, DbDataType, DbValue, Error, ParameterValue};
+use spin_sdk::mysql::wit::mysql::{self, Column, DbDataType, DbValue, Error};
 use spin_sdk::wit_bindgen::{FutureReader, StreamReader};
 
-use super::{Row, Rows, Session, Step, failed, internal, refused, rows_then_outcome};
-use crate::component::{Cause, Content, Failure, Heading, InnerCommit, Server, Statement, Tls};
+use self::connect::{connect, failure, server_error};
+use self::values::{heading, parameter, row};
+use super::{Rows, Session, Step, rows_then_outcome};
+use crate::component::{Failure, Heading, InnerCommit, Server, Statement};
 
 /// How Spin ends the rows of a statement that has none to give, such as a CALL.
 const NO_RESULT: &str = "unable to stream query result";
@@ -45,17 +49,9 @@ enum Leftovers {
 
 impl Connection {
     pub async fn open(server: &Server, timeout_ms: u32) -> Result<Self, Failure> {
-        if server.root_certificate.is_some() {
-            return Err(failed(Cause::Unreachable, "Spin's MySQL connector cannot be given an sslrootcert."));
-        }
-        let opened = match connect(server, server.tls != Tls::Off).await {
-            Err(failure) if server.tls == Tls::IfOffered && failure.text.contains("have this capability") => {
-                connect(server, false).await
-            }
-            opened => opened,
-        };
+        let spin = connect(server).await?;
         let (xa, is_in_transaction, leftovers) = Default::default();
-        let mut connection = Self { spin: opened?, is_mariadb: false, xa, is_in_transaction, leftovers };
+        let mut connection = Self { spin, is_mariadb: false, xa, is_in_transaction, leftovers };
         connection.run_all(&session::SET_UP).await?;
         let [mariadb, mysql] = session::limit_time(timeout_ms);
         connection.is_mariadb = connection.run(&mariadb, &[]).await.is_ok();
@@ -194,101 +190,4 @@ impl Session for Connection {
             Leftovers::Anything => false,
         }
     }
-}
-
-async fn connect(server: &Server, with_tls: bool) -> Result<mysql::Connection, Failure> {
-    let [user, password, database] = [&server.user, &server.password, &server.database]
-        .map(|it| utf8_percent_encode(it, NON_ALPHANUMERIC));
-    let host = if server.host.contains(':') { format!("[{}]", server.host) } else { server.host.clone() };
-    let (port, tls) = (server.port, if with_tls { "required" } else { "disabled" });
-    let address = format!(
-        "mysql://{user}:{password}@{host}:{port}/{database}?ssl-mode={tls}&client_found_rows=true&prefer_socket=false"
-    );
-    let opened = mysql::Connection::open(address.clone()).await;
-    opened.map_err(|error| failed(Cause::Unreachable, failure(error).text.replace(&address, "its address")))
-}
-
-/// Spin passes on the driver's error only as text, in one of two forms.
-fn failure(error: Error) -> Failure {
-    let (Error::ConnectionFailed(text)
-    | Error::BadParameter(text)
-    | Error::QueryFailed(text)
-    | Error::ValueConversionFailed(text)
-    | Error::Other(text)) = error;
-    let between = |opening: &str, closing: &str| Some(text.split_once(opening)?.1.split_once(closing)?.0);
-    let debugged = || {
-        let message = between("message: \"", "\", state:")?.replace("\\\"", "\"");
-        Some((between("ServerError { code: ", ",")?, between(", state: \"", "\"")?, message))
-    };
-    let displayed = || {
-        let (codes, message) = text.split_once("`ERROR ")?.1.split_once(": ")?;
-        let (first, second) = codes.trim_end_matches(')').split_once(" (")?;
-        // The driver's releases differ in which comes first.
-        let is_state = first.len() == 5 && (second.len() != 5 || second.parse::<u16>().is_ok());
-        let (number, state) = if is_state { (second, first) } else { (first, second) };
-        Some((number, state, message.trim_end_matches('\'').to_owned()))
-    };
-    match debugged().or_else(displayed) {
-        Some((number, state, message)) => server_error(number, state, &message),
-        None if text.starts_with("Io(")
-            || text.contains("Input/output")
-            || text.contains("ConnectionClosed") =>
-        {
-            failed(Cause::Unreachable, text)
-        }
-        None => internal(text),
-    }
-}
-
-fn server_error(number: &str, state: &str, message: &str) -> Failure {
-    Failure { fields: vec![("number".into(), number.into())], ..refused(state, message) }
-}
-
-fn parameter(value: &Value) -> ParameterValue {
-    match value {
-        Value::Null => ParameterValue::DbNull,
-        Value::Boolean(truth) => ParameterValue::Boolean(*truth),
-        Value::Integer(number) => ParameterValue::Int64(*number),
-        Value::Real(number) => ParameterValue::Floating64(*number),
-        Value::Decimal(text) | Value::Text(text) | Value::Json(text) => ParameterValue::Str(text.to_string()),
-        Value::Blob(bytes) => ParameterValue::Binary(bytes.to_vec()),
-    }
-}
-
-/// Spin also calls binary a long text, and one with a binary collation.
-fn row(cells: Vec<DbValue>, holds_bytes: &[bool]) -> Result<Row, Failure> {
-    let value = |(position, cell)| match cell {
-        DbValue::DbNull => Ok(Value::Null),
-        DbValue::Boolean(truth) => Ok(Value::Boolean(truth)),
-        DbValue::Int8(number) => Ok(Value::Integer(number.into())),
-        DbValue::Int16(number) => Ok(Value::Integer(number.into())),
-        DbValue::Int32(number) => Ok(Value::Integer(number.into())),
-        DbValue::Int64(number) => Ok(Value::Integer(number)),
-        DbValue::Uint8(number) => Ok(Value::Integer(number.into())),
-        DbValue::Uint16(number) => Ok(Value::Integer(number.into())),
-        DbValue::Uint32(number) => Ok(Value::Integer(number.into())),
-        DbValue::Uint64(number) => Ok(Value::unsigned(number)),
-        DbValue::Floating32(number) => Ok(Value::single_precision(number)),
-        DbValue::Floating64(number) => Ok(Value::Real(number)),
-        DbValue::Str(text) => Ok(Value::text(text)),
-        DbValue::Binary(bytes) if holds_bytes.get(position) == Some(&true) => Ok(Value::Blob(bytes.into())),
-        DbValue::Binary(bytes) => {
-            Ok(String::from_utf8(bytes).map_or_else(|it| Value::Blob(it.into_bytes().into()), Value::text))
-        }
-        DbValue::Unsupported => {
-            Err(internal("a column of the result has a type that cannot be read; cast it to CHAR"))
-        }
-    };
-    cells.into_iter().enumerate().map(value).collect()
-}
-
-fn heading(column: Column) -> Heading {
-    let content = match column.data_type {
-        DbDataType::Floating32 | DbDataType::Floating64 => Content::Real,
-        DbDataType::Str => Content::Text,
-        DbDataType::Binary => Content::Any,
-        DbDataType::Other => Content::DecimalOrMoment,
-        _ => Content::Integer,
-    };
-    Heading { name: column.name, content }
 }

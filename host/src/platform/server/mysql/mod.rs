@@ -1,26 +1,25 @@
 //! MySQL and MariaDB.
 
+mod connect;
+mod tunnel;
+mod values;
+
 use async_trait::async_trait;
 use futures::future::BoxFuture;
-use mysql_async::consts::ColumnType;
 use mysql_async::prelude::Queryable;
-use mysql_async::{
-    BinaryProtocol, Column, Conn, DriverError, Error, Opts, OptsBuilder, Params, QueryResult, SslOpts,
-    Value as MysqlValue,
-};
+use mysql_async::{BinaryProtocol, Conn, DriverError, Error, Params, QueryResult};
 use rowgate_rows::Value;
 use rowgate_sql::mysql::session::{self, Xa};
 
+use self::connect::connect;
+use self::values::{heading, parameter, value};
 use super::{Session, Sink, Step, parameter_rows};
 use crate::platform::failures::{internal, refused, unreachable};
-use crate::platform::tls;
-use crate::runtime::bindings::database::{Content, Failure, Heading, InnerCommit, Server, Statement, Tls};
-
-const CACHED_STATEMENTS: usize = 64;
-const BINARY_CHARSET: u16 = 63;
+use crate::runtime::bindings::database::{Failure, InnerCommit, Server, Statement};
 
 pub struct Connection {
     driver: Conn,
+    server: Server,
     xa: Option<Xa>,
     is_in_transaction: bool,
     leftovers: Leftovers,
@@ -37,33 +36,8 @@ enum Leftovers {
 
 impl Connection {
     pub async fn open(server: &Server) -> Result<Self, Failure> {
-        let plain = OptsBuilder::default()
-            .tcp_port(server.port)
-            .db_name(Some(&server.database))
-            .user(Some(&server.user))
-            .pass(Some(&server.password))
-            .prefer_socket(false)
-            .client_found_rows(true)
-            .stmt_cache_size(CACHED_STATEMENTS)
-            .setup(session::SET_UP.into());
-        let plain = if server.host.starts_with('/') {
-            plain.socket(Some(&server.host))
-        } else {
-            plain.ip_or_hostname(&server.host)
-        };
-        let roots =
-            tls::authorities(server).map_err(unreachable)?.into_iter().map(|root| root.to_vec().into());
-        let secure = SslOpts::default().with_disable_built_in_roots(true).with_root_certs(roots.collect());
-
-        let opened = match Conn::new(plain.clone().ssl_opts((server.tls != Tls::Off).then_some(secure))).await
-        {
-            Err(Error::Driver(DriverError::NoClientSslFlagFromServer)) if server.tls == Tls::IfOffered => {
-                Conn::new(plain).await
-            }
-            opened => opened,
-        };
-        let driver = opened.map_err(unreachable)?;
-        Ok(Self { driver, xa: None, is_in_transaction: false, leftovers: Leftovers::Nothing })
+        let (driver, server) = (connect(server).await?, server.clone());
+        Ok(Self { driver, server, xa: None, is_in_transaction: false, leftovers: Leftovers::Nothing })
     }
 
     async fn run_all(&mut self, statements: &[impl AsRef<str> + Sync]) -> Result<(), Failure> {
@@ -134,9 +108,9 @@ impl Session for Connection {
 
     /// Takes a second connection under the same login.
     fn cancellation(&self) -> BoxFuture<'static, ()> {
-        let (options, kill) = (Opts::clone(self.driver.opts()), session::cancel(self.driver.id()));
+        let (server, kill) = (self.server.clone(), session::cancel(self.driver.id()));
         Box::pin(async move {
-            if let Ok(mut killer) = Conn::new(options).await {
+            if let Ok(mut killer) = connect(&server).await {
                 let _ = killer.query_drop(kill).await;
             }
         })
@@ -169,54 +143,11 @@ fn failure(error: Error) -> Failure {
             let fields = vec![("number".to_owned(), refusal.code.to_string())];
             Failure { fields, ..refused(&refusal.state, refusal.message) }
         }
-        Error::Driver(DriverError::StmtParamsMismatch { .. } | DriverError::PacketTooLarge) => {
-            internal(error)
+        // The driver refuses it before the server can, and then closes the connection.
+        _ if error.to_string().to_lowercase().contains("packet too large") => {
+            Failure { fields: vec![("number".into(), "1153".into())], ..internal(error) }
         }
+        Error::Driver(DriverError::StmtParamsMismatch { .. }) => internal(error),
         other => unreachable(other),
-    }
-}
-
-fn parameter(value: Value) -> MysqlValue {
-    match value {
-        Value::Null => MysqlValue::NULL,
-        Value::Boolean(truth) => MysqlValue::Int(truth.into()),
-        Value::Integer(number) => MysqlValue::Int(number),
-        Value::Real(number) => MysqlValue::Double(number),
-        Value::Decimal(text) | Value::Text(text) | Value::Json(text) => {
-            MysqlValue::Bytes(text.into_owned().into_bytes())
-        }
-        Value::Blob(bytes) => MysqlValue::Bytes(bytes.into_owned()),
-    }
-}
-
-fn value<'a>(cell: &'a MysqlValue, column: &Column) -> Value<'a> {
-    match cell {
-        MysqlValue::NULL => Value::Null,
-        MysqlValue::Int(number) => Value::Integer(*number),
-        MysqlValue::UInt(number) => Value::unsigned(*number),
-        MysqlValue::Float(number) => Value::single_precision(*number),
-        MysqlValue::Double(number) => Value::Real(*number),
-        MysqlValue::Bytes(bytes) if content(column) == Content::Binary => Value::Blob(bytes.into()),
-        MysqlValue::Bytes(bytes) => Value::lossy_text(bytes),
-        MysqlValue::Date(..) | MysqlValue::Time(..) => {
-            Value::text(cell.as_sql(true).trim_matches('\'').to_owned())
-        }
-    }
-}
-
-fn heading(column: &Column) -> Heading {
-    Heading { name: column.name_str().into(), content: content(column) }
-}
-
-/// A moment is told as text, so that it is spelt as under Spin, which cannot tell it from a decimal.
-fn content(column: &Column) -> Content {
-    match column.column_type() {
-        ColumnType::MYSQL_TYPE_DECIMAL | ColumnType::MYSQL_TYPE_NEWDECIMAL => Content::Decimal,
-        ColumnType::MYSQL_TYPE_FLOAT | ColumnType::MYSQL_TYPE_DOUBLE => Content::Real,
-        ColumnType::MYSQL_TYPE_JSON => Content::Json,
-        ColumnType::MYSQL_TYPE_BIT | ColumnType::MYSQL_TYPE_GEOMETRY => Content::Binary,
-        numeric if numeric.is_numeric_type() => Content::Integer,
-        bytes if bytes.is_character_type() && column.character_set() == BINARY_CHARSET => Content::Binary,
-        _ => Content::Text,
     }
 }

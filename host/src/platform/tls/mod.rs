@@ -1,5 +1,7 @@
 //! Whom to trust.
 
+mod verifier;
+
 use std::sync::{Arc, LazyLock};
 
 use anyhow::{Context, Result, ensure};
@@ -8,7 +10,8 @@ use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
 use rustls::{ClientConfig, RootCertStore};
 
-use crate::runtime::bindings::database::{Server, Tls};
+use self::verifier::Verifier;
+use crate::runtime::bindings::database::{Check, Server};
 
 static SYSTEM: LazyLock<Vec<CertificateDer<'static>>> =
     LazyLock::new(|| rustls_native_certs::load_native_certs().certs);
@@ -21,28 +24,39 @@ pub fn cryptography() -> Arc<CryptoProvider> {
     rustls::crypto::ring::default_provider().into()
 }
 
+/// Checks as much as the database's URL asks for.
 pub fn client_config(server: &Server) -> Result<ClientConfig> {
-    trusting(authorities(server)?)
+    let trusted = authorities(server)?;
+    let verifier = Verifier {
+        check: server.check,
+        roots: roots(trusted.clone()),
+        from_file: if server.root_certificate.is_some() { trusted } else { Vec::new() },
+        algorithms: cryptography().signature_verification_algorithms,
+    };
+    let builder =
+        ClientConfig::builder_with_provider(cryptography()).with_safe_default_protocol_versions()?;
+    Ok(builder.dangerous().with_custom_certificate_verifier(Arc::new(verifier)).with_no_client_auth())
 }
 
 pub fn trusting_the_system() -> Result<ClientConfig> {
-    trusting(SYSTEM.clone())
-}
-
-fn trusting(authorities: Vec<CertificateDer<'static>>) -> Result<ClientConfig> {
-    let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(authorities);
-    let builder = ClientConfig::builder_with_provider(cryptography());
-    Ok(builder.with_safe_default_protocol_versions()?.with_root_certificates(roots).with_no_client_auth())
+    let builder =
+        ClientConfig::builder_with_provider(cryptography()).with_safe_default_protocol_versions()?;
+    Ok(builder.with_root_certificates(roots(SYSTEM.clone())).with_no_client_auth())
 }
 
 /// The authorities in the server's own file, or else those of the system.
 pub fn authorities(server: &Server) -> Result<Vec<CertificateDer<'static>>> {
     let Some(file) = &server.root_certificate else {
-        return Ok(if server.tls == Tls::Off { Vec::new() } else { SYSTEM.clone() });
+        return Ok(if server.check == Check::Nothing { Vec::new() } else { SYSTEM.clone() });
     };
     let read = CertificateDer::pem_file_iter(file).and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let certificates = read.with_context(|| format!("cannot read the sslrootcert {file}"))?;
     ensure!(!certificates.is_empty(), "the sslrootcert {file} holds no certificate");
     Ok(certificates)
+}
+
+fn roots(authorities: Vec<CertificateDer<'static>>) -> RootCertStore {
+    let mut roots = RootCertStore::empty();
+    roots.add_parsable_certificates(authorities);
+    roots
 }

@@ -3,18 +3,21 @@
 //! It prepares each statement under a name and runs it in a second round trip. Outside a transaction, an older
 //! pooler may give those two different connections. So behind a pooler, all that can be is done inside one.
 
+mod connect;
+mod values;
+
 use std::cell::Cell;
 
 use async_trait::async_trait;
 use futures::TryStreamExt;
 use rowgate_rows::Value;
 use rowgate_sql::postgres::session;
-use spin_sdk::pg::wit::postgres::{
-    self, Column, DbDataType, DbError, DbValue, Error, ParameterValue, QueryError,
-};
+use spin_sdk::pg::wit::postgres;
 
-use super::{Row, Rows, Session, Step, failed, internal, rows_then_outcome};
-use crate::component::{Cause, Content, Failure, Heading, InnerCommit, Server, Statement, Tls};
+use self::connect::{connect, failure};
+use self::values::{heading, parameter, row};
+use super::{Rows, Session, Step, rows_then_outcome};
+use crate::component::{Failure, Heading, InnerCommit, Server, Statement, Tls};
 
 /// The prepared statement is not on this connection, or another of its name is. Nothing has run.
 const MISPLACED: [&str; 2] = ["26000", "42P05"];
@@ -40,22 +43,19 @@ enum Mode {
 
 impl Connection {
     pub async fn open(server: &Server, timeout_ms: u32) -> Result<Self, Failure> {
-        let address = address(server);
-        let unreachable =
-            |error: Error| failed(Cause::Unreachable, failure(error).text.replace(&address, "its address"));
-        let builder = postgres::ConnectionBuilder::new(&address);
-        if let Some(file) = &server.root_certificate {
-            let pem = std::fs::read_to_string(file)
-                .map_err(|error| failed(Cause::Unreachable, format!("{file}: {error}")))?;
-            builder.set_ca_root(&pem).map_err(unreachable)?;
-        }
-        let spin = builder.build_async().await.map_err(unreachable)?;
+        let spin = match connect(server, server.tls).await {
+            Err(failure) if super::may_do_without_tls(server, &failure) => connect(server, Tls::Off).await,
+            connected => connected,
+        }?;
         let (mode, has_run_user_code) = (Mode::Idle.into(), false.into());
         let mut connection = Self { spin, timeout_ms, is_direct: false, mode, has_run_user_code };
         // An instance that trapped could not roll back.
         connection.run_outside(session::ROLLBACK, &[]).await?;
-        let limit = session::limit_own_connection(timeout_ms);
-        connection.is_direct = connection.run_outside(&limit, &[Value::text("rowgate")]).await? > 0;
+        let (limit, name) =
+            (session::limit_own_connection(timeout_ms), session::application_name(&server.options));
+        connection.is_direct = !server.is_pooled
+            && !name.is_empty()
+            && connection.run_outside(&limit, &[Value::text(name)]).await? > 0;
         Ok(connection)
     }
 
@@ -216,94 +216,4 @@ async fn until_placed<T>(attempt: impl AsyncFn() -> Result<T, Failure>) -> Resul
         }
     }
     attempt().await
-}
-
-fn address(server: &Server) -> String {
-    let quoted = |text: &str| format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'"));
-    let [host, database, user, password] =
-        [&server.host, &server.database, &server.user, &server.password].map(|it| quoted(it));
-    let tls = match server.tls {
-        Tls::Off => "disable",
-        Tls::IfOffered => "prefer",
-        Tls::Required => "require",
-    };
-    let port = server.port;
-    format!(
-        "host={host} port={port} dbname={database} user={user} password={password} sslmode={tls} connect_timeout=5 application_name=rowgate"
-    )
-}
-
-fn failure(error: Error) -> Failure {
-    match error {
-        Error::QueryFailed(QueryError::DbError(refusal)) => server_error(refusal),
-        Error::QueryFailed(QueryError::Text(text)) if !text.contains("Closed") && !text.contains("Io") => {
-            internal(text)
-        }
-        Error::QueryFailed(QueryError::Text(text)) | Error::ConnectionFailed(text) => {
-            failed(Cause::Unreachable, text)
-        }
-        Error::BadParameter(text) | Error::ValueConversionFailed(text) | Error::Other(text) => internal(text),
-    }
-}
-
-/// Spin leaves some of the fields in the driver's debugging text.
-fn server_error(refusal: DbError) -> Failure {
-    let has_closed = refusal.severity == "FATAL" || refusal.as_text.contains("parsed_severity: Some(Fatal)");
-    let renamed =
-        |(name, value): (String, String)| (if name == "where_" { "context".into() } else { name }, value);
-    let mut fields: Vec<_> = refusal.extras.into_iter().map(renamed).collect();
-    fields.extend(refusal.as_text.contains("position: Some(").then(|| ("position".into(), "given".into())));
-    Failure {
-        cause: if has_closed { Cause::Unreachable } else { Cause::Refused },
-        text: format!("{}\n{}", refusal.message.replace('\n', " "), refusal.detail.unwrap_or_default()),
-        code: refusal.code,
-        fields,
-    }
-}
-
-/// The dialect binds nothing else.
-fn parameter(value: &Value) -> ParameterValue {
-    match value {
-        Value::Blob(bytes) => ParameterValue::Binary(bytes.to_vec()),
-        Value::Text(text) => ParameterValue::Str(text.to_string()),
-        _ => ParameterValue::DbNull,
-    }
-}
-
-fn row(cells: Vec<DbValue>) -> Result<Row, Failure> {
-    let value = |cell| match cell {
-        DbValue::DbNull => Ok(Value::Null),
-        DbValue::Boolean(truth) => Ok(Value::Boolean(truth)),
-        DbValue::Int16(number) => Ok(Value::Integer(number.into())),
-        DbValue::Int32(number) => Ok(Value::Integer(number.into())),
-        DbValue::Int64(number) => Ok(Value::Integer(number)),
-        DbValue::Floating32(number) => Ok(Value::single_precision(number)),
-        DbValue::Floating64(number) => Ok(Value::Real(number)),
-        DbValue::Str(text) => Ok(Value::text(text)),
-        DbValue::Binary(bytes) => Ok(Value::Blob(bytes.into())),
-        _ => Err(internal("a column of the result has a type that cannot be read; cast it to text")),
-    };
-    cells.into_iter().map(value).collect()
-}
-
-fn heading(column: Column) -> Heading {
-    let content = match column.data_type {
-        DbDataType::Boolean => Content::Boolean,
-        DbDataType::Int16 | DbDataType::Int32 | DbDataType::Int64 => Content::Integer,
-        DbDataType::Decimal => Content::Decimal,
-        DbDataType::Floating32 | DbDataType::Floating64 => Content::Real,
-        DbDataType::Str => Content::Text,
-        DbDataType::Binary => Content::Binary,
-        DbDataType::Date => Content::Date,
-        DbDataType::Time => Content::Time,
-        DbDataType::Datetime | DbDataType::Timestamp => Content::DateTime,
-        DbDataType::Jsonb
-        | DbDataType::ArrayInt32
-        | DbDataType::ArrayInt64
-        | DbDataType::ArrayDecimal
-        | DbDataType::ArrayStr => Content::Json,
-        DbDataType::Other(name) if name == "json" || name.starts_with('_') => Content::Json,
-        _ => Content::Other,
-    };
-    Heading { name: column.name, content }
 }
