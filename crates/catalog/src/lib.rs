@@ -13,9 +13,9 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 pub use self::model::{Model, NamedRelation, View};
-pub use self::native::{Class, Field, Native};
+pub use self::native::{Class, Field, Native, Quirk};
 pub use self::reflected::{Declared, ForeignKey, Reflected};
-pub use self::table::Table;
+pub use self::table::{OwnOrder, SortedBy, Table};
 
 #[derive(Debug, Default)]
 pub struct Catalog {
@@ -27,6 +27,8 @@ pub struct Catalog {
     pub mistakes: Vec<String>,
     /// In lower case, the names that only text columns have, whether or not they are served.
     pub text_names: BTreeSet<String>,
+    /// The server is too old for a WITH clause.
+    pub lacks_with: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -52,6 +54,8 @@ pub struct Join {
     pub target: usize,
     pub target_columns: Vec<usize>,
     pub cardinality: Cardinality,
+    /// The last columns are periods, which need only overlap.
+    pub is_temporal: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -72,20 +76,26 @@ impl Join {
                 Cardinality::ToOne => Cardinality::ToMany,
                 Cardinality::ToMany => Cardinality::ToOne,
             },
+            is_temporal: self.is_temporal,
         }
+    }
+
+    /// A period may span those of several parents.
+    pub fn leads_to_one(&self) -> bool {
+        self.cardinality == Cardinality::ToOne && !self.is_temporal
     }
 }
 
 impl Catalog {
     /// Makes the models and works out their relations.
     pub fn new(mut reflected: Reflected, declared: &Declared) -> Self {
-        let text_names = reflected.text_names();
+        let (text_names, lacks_with) = (reflected.text_names(), reflected.lacks_with);
         let mut mistakes = reflected.declare_keys(declared);
         let mut modelled = model::apply(reflected, declared);
         mistakes.extend(modelled.mistakes);
         mistakes.extend(collections::name(&mut modelled.tables));
         let tables = modelled.tables.into_iter().map(Rc::new).collect();
-        Self { tables, unreadable: modelled.unreadable, mistakes, text_names }
+        Self { tables, unreadable: modelled.unreadable, mistakes, text_names, lacks_with }
     }
 
     pub fn table(&self, name: &str) -> Option<&Rc<Table>> {

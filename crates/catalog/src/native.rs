@@ -1,32 +1,76 @@
+use std::sync::LazyLock;
+
 use rowgate_shapes::Column;
 use serde::{Deserialize, Serialize};
 
-pub static PLAIN: Native = Native {
-    stored_name: None,
-    cast: String::new(),
-    class: Class::Plain,
-    bounds: None,
-    is_always_numbered: false,
-    has_zero_for_null: false,
-    is_sorted_by_position: false,
-};
+pub static PLAIN: LazyLock<Native> = LazyLock::new(Native::default);
 
 /// What a dialect must know of a column beyond its kind.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Native {
     /// Its name in the database, if a model gave it another.
+    #[serde(skip_serializing_if = "is_default")]
     pub stored_name: Option<String>,
-    /// The type or collation that a bound value is given, in the database's own words.
+    /// The type that a bound value is given, in the database's own words.
+    #[serde(skip_serializing_if = "is_default")]
     pub cast: String,
+    #[serde(skip_serializing_if = "is_default")]
     pub class: Class,
     /// The least and the greatest integer that fit, if those are not the signed 64-bit ones.
+    #[serde(skip_serializing_if = "is_default")]
     pub bounds: Option<(i64, u64)>,
+    /// As SQL names it. None for PostgreSQL's default, and where SQLite does not tell.
+    #[serde(skip_serializing_if = "is_default")]
+    pub collation: Option<String>,
+    /// Where the operators of an extension's type are.
+    #[serde(skip_serializing_if = "is_default")]
+    pub operator_schema: Option<String>,
+    /// The object id of the PostgreSQL sequence that numbers it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub sequence: Option<i64>,
+    /// The reference system that a geometry must have.
+    #[serde(skip_serializing_if = "is_default")]
+    pub srid: Option<i64>,
+    /// Those members of a MySQL set or enumeration that look like numbers.
+    #[serde(skip_serializing_if = "is_default")]
+    pub numeric_members: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub quirks: Vec<Quirk>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Quirk {
     /// An identity column that no UPDATE may set.
-    pub is_always_numbered: bool,
+    AlwaysNumbered,
     /// A date that may not be NULL, and whose default is the zero date that stands in for it.
-    pub has_zero_for_null: bool,
+    ZeroForNull,
     /// An enumeration that is sorted by its list, but compared as text.
-    pub is_sorted_by_position: bool,
+    SortedByPosition,
+    /// It takes a small number for a year of this century or the last.
+    Year,
+    /// Has no operators until it is cast to the enumeration.
+    DomainOverEnum,
+    /// Its collation finds different texts equal, and takes no pattern.
+    Nondeterministic,
+    /// Its text depends on the session's styles and time zone.
+    FollowsSettings,
+    /// An index starts with it.
+    Indexed,
+    /// The login may not select it.
+    Unreadable,
+}
+
+/// Left out, they keep a large catalog within what a store takes.
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+impl Quirk {
+    /// Those whose condition holds.
+    pub fn those(candidates: impl IntoIterator<Item = (bool, Self)>) -> Vec<Self> {
+        candidates.into_iter().filter_map(|(holds, quirk)| holds.then_some(quirk)).collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -51,6 +95,10 @@ pub struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
+    pub fn is(self, quirk: Quirk) -> bool {
+        self.native.quirks.contains(&quirk)
+    }
+
     pub fn stored_name(self) -> &'a str {
         self.native.stored_name.as_deref().unwrap_or(&self.column.name)
     }

@@ -6,22 +6,25 @@ use rowgate_shapes::Kind;
 use rowgate_suggest::did_you_mean;
 use serde::{Deserialize, Serialize};
 
-use crate::{Model, Table};
+use crate::{Model, OwnOrder, Table};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Reflected {
     pub tables: Vec<Table>,
     pub foreign_keys: Vec<ForeignKey>,
     pub unreadable: BTreeMap<String, String>,
+    pub lacks_with: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
 pub struct ForeignKey {
     pub table: String,
     pub columns: Vec<String>,
     pub parent: String,
     /// Empty for the parent's key.
     pub parent_columns: Vec<String>,
+    /// The last columns are periods.
+    pub is_temporal: bool,
 }
 
 /// What the configuration adds. Tables and columns go by their names in the database.
@@ -68,7 +71,7 @@ impl Reflected {
         let mut mistakes = BTreeMap::new();
         for (table, columns) in &declared.alternate_keys {
             match self.find(table, columns) {
-                Ok((position, key)) => self.tables[position].key = key,
+                Ok((position, key)) => declare_key(&mut self.tables[position], key),
                 Err(reason) => drop(
                     mistakes
                         .insert(table.clone(), format!("The alternate_key of '{table}' is wrong. {reason}")),
@@ -111,5 +114,17 @@ impl Reflected {
             table.column(column).ok_or_else(|| format!("'{name}' has no column '{column}'.{}", advice()))
         };
         Ok((position, columns.iter().map(find).collect::<Result<_, _>>()?))
+    }
+}
+
+fn declare_key(table: &mut Table, key: Vec<usize>) {
+    let names: Vec<&str> = key.iter().map(|&column| &*table.columns[column].name).collect();
+    let has_own_key =
+        !table.key.is_empty() && !table.key_may_repeat && table.key.iter().all(|it| key.contains(it));
+    let is_unique = table.unique_keys.iter().any(|unique| unique.iter().all(|name| names.contains(&&**name)))
+        && key.iter().all(|&column| !table.columns[column].nullable);
+    (table.key, table.key_may_repeat) = (key, !has_own_key && !is_unique);
+    if table.own_order == OwnOrder::Stable {
+        table.own_order = OwnOrder::None;
     }
 }

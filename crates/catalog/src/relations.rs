@@ -47,7 +47,8 @@ fn resolve(tables: &[Table], positions: &HashMap<&str, usize>, key: &ForeignKey)
         names => find(&tables[target], names)?,
     };
     let is_sound = !columns.is_empty() && columns.len() == target_columns.len();
-    is_sound.then_some((child, Join { columns, target, target_columns, cardinality: Cardinality::ToOne }))
+    let (cardinality, is_temporal) = (Cardinality::ToOne, key.is_temporal);
+    is_sound.then_some((child, Join { columns, target, target_columns, cardinality, is_temporal }))
 }
 
 fn name_relations(tables: &mut [Table], position: usize, joins: Vec<Join>) {

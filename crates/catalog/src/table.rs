@@ -11,8 +11,7 @@ pub struct Table {
     pub stored_name: Option<String>,
     pub schema: Option<String>,
     pub is_view: bool,
-    /// A view whose rows come in a settled order without being sorted.
-    pub has_own_order: bool,
+    pub own_order: OwnOrder,
     /// Policies of the database decide which rows a login sees and changes.
     pub has_row_security: bool,
     /// An INSERT into it can return the new row.
@@ -26,6 +25,10 @@ pub struct Table {
     pub key: Vec<usize>,
     /// The primary key, if part of it is hidden. It then only orders the rows.
     pub hidden_key: Vec<usize>,
+    /// Nothing keeps two rows from having the same key: it is only declared, or other tables inherit from this one.
+    pub key_may_repeat: bool,
+    /// By their names in the database, the columns of each unique constraint that is known.
+    pub unique_keys: Vec<Vec<String>>,
     pub relations: Vec<Relation>,
     /// Ways across link tables. They can be hopped, but records carry no link for them.
     pub crossings: Vec<Crossing>,
@@ -35,6 +38,30 @@ pub struct Table {
     pub methods: Option<Vec<String>>,
     pub plugins: Vec<String>,
     pub view: View<usize>,
+}
+
+/// The order that a view gives its rows.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum OwnOrder {
+    #[default]
+    None,
+    /// It asks for none, but the database gives the same one each time.
+    Stable,
+    /// It asks for one, and the database breaks ties in the same way each time.
+    Total,
+    /// It is by these of its columns. Ties are left to chance.
+    By(Vec<SortedBy>),
+    /// It is by something else, and a LIMIT may change how ties fall.
+    Unknown,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SortedBy {
+    /// Its name in the database.
+    pub column: String,
+    pub descending: bool,
+    /// None where NULL goes where it usually does.
+    pub nulls_first: Option<bool>,
 }
 
 impl Table {
@@ -93,7 +120,7 @@ impl Table {
     pub fn field(&self, position: usize) -> Field<'_> {
         Field {
             column: self.columns.get(position).unwrap_or_else(|| &self.hidden[position - self.columns.len()]),
-            native: self.natives.get(position).unwrap_or(&native::PLAIN),
+            native: self.natives.get(position).unwrap_or_else(|| &native::PLAIN),
         }
     }
 

@@ -14,6 +14,7 @@ fn catalog(tables: Vec<Table>, keys: &[(&str, &str, &str)]) -> Catalog {
         columns: vec![column.into()],
         parent: parent.into(),
         parent_columns: Vec::new(),
+        is_temporal: false,
     };
     let foreign_keys = keys.iter().map(declare).collect();
     Catalog::new(Reflected { tables, foreign_keys, ..Reflected::default() }, &Declared::default())

@@ -56,7 +56,7 @@ fn database(database: &Database) -> Value {
 
 fn foreign_keys(keys: &[ForeignKey]) -> Record {
     let mut by_table = Record::new();
-    for ForeignKey { table, columns, parent, parent_columns } in keys {
+    for ForeignKey { table, columns, parent, parent_columns, .. } in keys {
         let key =
             json!({"columns": columns, "references": parent, "referenced_columns": any(parent_columns)});
         if let Some(keys) = by_table.entry(table).or_insert(json!([])).as_array_mut() {

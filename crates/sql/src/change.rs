@@ -1,5 +1,6 @@
 //! Statements that write.
 
+use rowgate_catalog::Quirk;
 use rowgate_rows::Value;
 
 use crate::text::Sql;
@@ -20,7 +21,7 @@ pub fn insert(dialect: &'static dyn Dialect, scope: &Scope, columns: &[usize], m
     } else {
         sql.push(" (").columns(table, columns).push(")");
         // Without its keys, an imported table would lose the rows that refer to it.
-        if columns.iter().any(|&column| table.field(column).native.is_always_numbered) {
+        if columns.iter().any(|&column| table.field(column).is(Quirk::AlwaysNumbered)) {
             sql.push(" OVERRIDING SYSTEM VALUE");
         }
         sql.push(" VALUES (").each(columns, ", ", |sql, &column| {

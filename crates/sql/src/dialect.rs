@@ -5,18 +5,12 @@ use rowgate_rows::Value;
 
 use crate::template::{Described, Lexicon, Usage};
 use crate::text::Sql;
-use crate::{Complaint, DatabaseError, Operand, Page, Statement, servers};
+use crate::tie::Tie;
+use crate::{Complaint, DatabaseError, Operand, Page, Select, Statement, servers};
 
 pub trait Dialect: Grammar + Values + Conditions + Complaints {}
 
 impl<D: Grammar + Values + Conditions + Complaints> Dialect for D {}
-
-/// One column of a relation, at both of its ends.
-#[derive(Clone, Copy)]
-pub struct Tie<'a> {
-    pub own: Field<'a>,
-    pub related: Field<'a>,
-}
 
 pub trait Grammar {
     fn name_quote(&self) -> char;
@@ -47,12 +41,27 @@ pub trait Grammar {
     /// A value that was read from the tie's own column, as it stands in the table of keys.
     fn key(&self, sql: &mut Sql, tie: Tie, value: &Value);
 
+    /// The tie's own column, as it stands in a table of keys.
+    fn own_key(&self, sql: &mut Sql, tie: Tie) {
+        tie.write_own(sql);
+    }
+
     /// `number` is that of a column of the table of keys, which goes by `k`.
     fn equals_key(&self, sql: &mut Sql, tie: Tie, number: usize) {
-        sql.column(tie.related).push(" = k.column").number(number);
+        tie.write_operator(tie.write_related(sql)).push("k.column").number(number);
     }
 
     fn page(&self, sql: &mut Sql, page: Page);
+
+    /// What goes before and after a SELECT so that its rows come as they would with no LIMIT.
+    fn whole_result(&self) -> [&'static str; 2] {
+        ["SELECT * FROM (", " LIMIT 9223372036854775807) AS whole"]
+    }
+
+    /// Whether the columns of a result need names of their own, so that it can stand as a table.
+    fn names_results(&self) -> bool {
+        false
+    }
 
     /// The end of a SELECT whose rows no other transaction may change until this one ends.
     fn lock(&self) -> &'static str {
@@ -128,7 +137,12 @@ pub trait Values {
         servers::sortable(sql, field);
     }
 
-    /// A text column, to be sorted with no two different values alike, whatever its collation.
+    /// The column in an order that the caller asked for. Only a value and its equals may sort alike.
+    fn sorted(&self, sql: &mut Sql, field: Field) {
+        self.sortable(sql, field);
+    }
+
+    /// A column, to be sorted with no two different values alike, whatever its collation.
     fn exact_text(&self, sql: &mut Sql, field: Field);
 
     /// Why a value of the column's kind would not be stored as it is. Ends a sentence about the value.
@@ -160,6 +174,36 @@ pub trait Values {
 }
 
 pub trait Conditions {
+    /// The column as its operators take it.
+    fn compared(&self, sql: &mut Sql, field: Field) {
+        sql.column(field);
+    }
+
+    /// The same for a column of a foreign key, which is compared as its parent would be.
+    fn referring(&self, sql: &mut Sql, child: Field, parent: Field);
+
+    fn operator(&self, sql: &mut Sql, _field: Field, symbol: &'static str) {
+        sql.push(" ").push(symbol).push(" ");
+    }
+
+    /// `operand` writes a value of the column's type.
+    fn compare(&self, sql: &mut Sql, field: Field, symbol: &'static str, operand: &dyn Fn(&mut Sql)) {
+        servers::compare(sql, field, symbol, operand);
+    }
+
+    /// Whether `compare` writes more for it than an operator, so that `IN` will not do.
+    fn compares_apart(&self, _field: Field) -> bool {
+        false
+    }
+
+    /// Compares with a value that was read from the column, as `Values::sorted` orders them.
+    fn compare_sorted(&self, sql: &mut Sql, field: Field, symbol: &'static str, value: &Value) {
+        servers::compare_with_read(sql, field, symbol, value);
+    }
+
+    /// Adds a condition that every row of the page meets, where that lets an index find them.
+    fn narrow_to_page(&self, _sql: &mut Sql, _select: &Select) {}
+
     fn is_null(&self, sql: &mut Sql, field: Field) {
         sql.column(field).push(" IS NULL");
     }

@@ -14,6 +14,7 @@ mod select;
 mod servers;
 pub mod template;
 mod text;
+mod tie;
 
 pub mod mysql;
 pub mod postgres;

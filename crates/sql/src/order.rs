@@ -1,10 +1,11 @@
 //! ORDER BY.
 
-use rowgate_catalog::{Join, Table};
+use rowgate_catalog::{Join, OwnOrder, SortedBy, Table};
 use rowgate_shapes::Kind;
 
 use crate::Scope;
 use crate::text::Sql;
+use crate::tie::Tie;
 
 #[derive(Clone, Debug)]
 pub struct Order {
@@ -34,36 +35,78 @@ impl Order {
 /// Even an unsorted result is ordered, so that its pages add up to it. With no key, rows that tie
 /// on all that is `shown` are alike.
 pub fn write_total_order(sql: &mut Sql, table: &Table, asked: &[Order], shown: &[usize]) {
-    match sql.dialect.row_identity() {
-        _ if !table.ordering_key().is_empty() => write_order(sql, table, asked, table.ordering_key()),
-        Some(identity) if !table.is_view => {
-            write_order(sql, table, asked, &[]);
-            sql.push(if asked.is_empty() { " ORDER BY " } else { ", " }).alias().push(".").push(identity);
-        }
+    let mut terms = Terms::of(sql, table, asked);
+    if let (OwnOrder::By(own), []) = (&table.own_order, asked) {
+        own.iter().for_each(|by| terms.add_own(by));
+    }
+    terms.add_columns(table.ordering_key());
+    match terms.sql.dialect.row_identity() {
+        _ if !table.ordering_key().is_empty() && !table.key_may_repeat => {}
+        Some(identity) if !table.is_view => _ = terms.next().alias().push(".").push(identity),
         _ => {
-            write_order(sql, table, asked, shown);
-            let (dialect, fields) = (sql.dialect, shown.iter().map(|&column| table.field(column)));
-            for field in fields.filter(|field| field.column.kind == Kind::Text) {
-                dialect.exact_text(sql.push(", "), field);
-            }
+            terms.add_columns(shown);
+            terms.add_exact_texts(shown);
         }
     }
 }
 
 pub fn write_order(sql: &mut Sql, table: &Table, asked: &[Order], tie_breakers: &[usize]) {
-    let mut keyword = " ORDER BY ";
-    for order in asked {
-        sql.push(std::mem::replace(&mut keyword, ", "));
-        match &order.key {
-            SortKey::Column(column) => write_related(sql, table, &[], Some(*column)),
-            SortKey::Related { way, column } => write_related(sql, table, way, *column),
+    Terms::of(sql, table, asked).add_columns(tie_breakers);
+}
+
+/// The clause so far.
+struct Terms<'a> {
+    sql: &'a mut Sql,
+    table: &'a Table,
+    keyword: &'static str,
+    columns: Vec<usize>,
+}
+
+impl<'a> Terms<'a> {
+    fn of(sql: &'a mut Sql, table: &'a Table, asked: &[Order]) -> Self {
+        let columns = asked.iter().filter_map(Order::column).collect();
+        let mut terms = Self { sql, table, keyword: " ORDER BY ", columns };
+        for order in asked {
+            match &order.key {
+                SortKey::Column(column) => write_related(terms.next(), table, &[], Some(*column)),
+                SortKey::Related { way, column } => write_related(terms.next(), table, way, *column),
+            }
+            terms.sql.push(if order.descending { " DESC" } else { "" });
         }
-        if order.descending {
-            sql.push(" DESC");
+        terms
+    }
+
+    fn next(&mut self) -> &mut Sql {
+        self.sql.push(std::mem::replace(&mut self.keyword, ", "))
+    }
+
+    fn add_own(&mut self, by: &SortedBy) {
+        let table = self.table;
+        let Some(column) = table.stored_column(&by.column) else { return };
+        self.columns.push(column);
+        self.next().column(table.field(column)).push(if by.descending { " DESC" } else { "" });
+        self.sql.push(by.nulls_first.map_or("", |first| if first { " NULLS FIRST" } else { " NULLS LAST" }));
+    }
+
+    fn add_columns(&mut self, columns: &[usize]) {
+        let table = self.table;
+        for &column in columns {
+            if !self.columns.contains(&column) {
+                self.columns.push(column);
+                self.next().sortable(table.field(column));
+            }
         }
     }
-    for &column in tie_breakers.iter().filter(|&&column| asked.iter().all(|it| it.column() != Some(column))) {
-        sql.push(std::mem::replace(&mut keyword, ", ")).sortable(table.field(column));
+
+    /// Values that are equal may yet be shown differently: `a` and `A`, or 1.0 and 1.00.
+    fn add_exact_texts(&mut self, columns: &[usize]) {
+        let (dialect, table) = (self.sql.dialect, self.table);
+        for field in columns.iter().map(|&column| table.field(column)) {
+            if matches!(field.column.kind, Kind::Text | Kind::Decimal | Kind::Binary | Kind::Json | Kind::Any)
+            {
+                dialect.exact_text(self.next(), field);
+            }
+        }
     }
 }
 
@@ -71,9 +114,9 @@ pub fn write_order(sql: &mut Sql, table: &Table, asked: &[Order], tie_breakers: 
 fn write_related(sql: &mut Sql, table: &Table, way: &[(Join, Scope)], column: Option<usize>) {
     let [(join, next), rest @ ..] = way else {
         match column {
-            Some(column) => sql.sortable(table.field(column)),
-            None => sql.push("1"),
-        };
+            Some(column) => sql.dialect.sorted(sql, table.field(column)),
+            None => _ = sql.push("1"),
+        }
         return;
     };
     sql.inside(|sql| {
@@ -81,8 +124,8 @@ fn write_related(sql: &mut Sql, table: &Table, way: &[(Join, Scope)], column: Op
             if column.is_some() { ["SELECT ", ""] } else { ["SELECT coalesce(sum(", "), 0)"] };
         write_related(sql.push(before), &next.table, rest, column);
         sql.push(after).push(" FROM ").table(&next.table).push(" WHERE ");
-        sql.each(join.columns.iter().zip(&join.target_columns), " AND ", |sql, (&own, &related)| {
-            sql.column(next.table.field(related)).push(" = ").outer_column(table.field(own))
+        sql.each(Tie::all_of(table, join, &next.table), " AND ", |sql, tie| {
+            tie.write_operator(tie.write_related(sql)).outside(|sql| tie.write_own(sql))
         });
         next.write_conditions(sql, " AND ");
         sql.push(" LIMIT 1");

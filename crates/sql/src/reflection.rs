@@ -27,6 +27,10 @@ impl Row {
         self.0.get(position).and_then(Value::as_text).unwrap_or_default()
     }
 
+    pub(crate) fn optional_text(&self, position: usize) -> Option<String> {
+        self.0.get(position)?.as_text().map(str::to_owned)
+    }
+
     pub(crate) fn number(&self, position: usize) -> i64 {
         match self.0.get(position) {
             Some(Value::Integer(number)) => *number,
@@ -45,13 +49,14 @@ pub(crate) fn grouped(rows: &[Row], width: usize) -> impl Iterator<Item = &[Row]
     rows.chunk_by(move |left, right| left.0.get(..width) == right.0.get(..width))
 }
 
-/// From rows of: table, constraint, parent, column, and the parent's column or NULL.
+/// From rows of: table, constraint, parent, column, the parent's column or NULL, and perhaps whether it is temporal.
 pub(crate) fn foreign_keys(rows: &[Row]) -> Vec<ForeignKey> {
     let key = |rows: &[Row]| ForeignKey {
         table: rows[0].text(0).to_owned(),
         columns: rows.iter().map(|row| row.text(3).to_owned()).collect(),
         parent: rows[0].text(2).to_owned(),
         parent_columns: rows.iter().filter_map(|row| row.0.get(4)?.as_text()).map(str::to_owned).collect(),
+        is_temporal: rows[0].flag(5),
     };
     grouped(rows, 2).map(key).collect()
 }

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use rowgate_catalog::{Join, Table};
 use rowgate_rows::Value;
 
-use crate::dialect::Tie;
 use crate::order::write_total_order;
 use crate::text::Sql;
+use crate::tie::Tie;
 use crate::{Dialect, Scope, Statement};
 
 pub struct Related {
@@ -30,12 +30,14 @@ impl Related {
             None => self.write_matches(&mut sql, table, keys),
             Some((link, onward)) => {
                 sql.push(" FROM (SELECT DISTINCT k.column1");
-                for (&column, number) in onward.columns.iter().zip(2..) {
-                    sql.push(", ").column(link.table.field(column)).push(" AS column").number(number);
+                let ties = Tie::all_of(&link.table, onward, table);
+                for (tie, number) in ties.iter().zip(2..) {
+                    dialect.own_key(sql.push(", "), *tie);
+                    sql.push(" AS column").number(number);
                 }
                 self.write_matches(&mut sql, &link.table, keys);
                 link.write_where(&mut sql);
-                write_join(&mut sql, &ties(&link.table, onward, table), table);
+                write_join(&mut sql, &ties, table);
             }
         }
         self.scope.write_where(&mut sql);
@@ -47,15 +49,10 @@ impl Related {
         // NULL matches nothing. Padding with it keeps the number of different statements small.
         let padding = vec![Value::Null; self.join.columns.len()];
         let padded = keys.iter().chain(std::iter::repeat(&padding)).take(keys.len().next_power_of_two());
-        let (dialect, ties) = (sql.dialect, ties(&self.origin, &self.join, table));
+        let (dialect, ties) = (sql.dialect, Tie::all_of(&self.origin, &self.join, table));
         dialect.key_table(sql.push(" FROM ("), &ties, &padded.map(Vec::as_slice).collect::<Vec<_>>());
         write_join(sql, &ties, table);
     }
-}
-
-fn ties<'a>(origin: &'a Table, join: &Join, target: &'a Table) -> Vec<Tie<'a>> {
-    let tie = |(&own, &related)| Tie { own: origin.field(own), related: target.field(related) };
-    join.columns.iter().zip(&join.target_columns).map(tie).collect()
 }
 
 /// Closes a table of keys, and joins the table to it.

@@ -3,13 +3,12 @@
 //! One condition with ORs would have the database read from the start of its index. So those rows are
 //! cut into stretches, each a single range, which follow one another in that order.
 
-use rowgate_catalog::{Class, Field, Table};
+use rowgate_catalog::{Class, Field, OwnOrder, Quirk, Table};
 use rowgate_rows::Value;
 use rowgate_shapes::Kind;
 
-use crate::dialect::Tie;
 use crate::text::Sql;
-use crate::{Dialect, Select};
+use crate::{Dialect, Select, servers};
 
 /// Rows that meet all of these.
 #[derive(Clone, Debug)]
@@ -24,11 +23,13 @@ enum Test {
 }
 
 impl Select {
-    /// The columns that it is ordered by, each with whether downwards. None if they may not tell all rows apart.
+    /// The columns that it is ordered by, each with whether downwards. None unless they end in the key.
     pub fn total_order(&self) -> Option<Vec<(usize, bool)>> {
         let key = self.scope.table.ordering_key();
         let asked = self.order.iter().map(|order| Some((order.column()?, order.descending)));
-        let mut order: Vec<_> = asked.collect::<Option<_>>().filter(|_| !self.distinct && !key.is_empty())?;
+        let keeps_own_order = self.order.is_empty() && self.scope.table.own_order != OwnOrder::None;
+        let is_by_key = !self.distinct && !key.is_empty() && !keeps_own_order;
+        let mut order: Vec<_> = asked.collect::<Option<_>>().filter(|_| is_by_key)?;
         let tie_breakers: Vec<_> =
             key.iter().filter(|&&column| order.iter().all(|it| it.0 != column)).collect();
         order.extend(tie_breakers.into_iter().map(|&column| (column, false)));
@@ -42,8 +43,12 @@ pub fn can_resume(dialect: &dyn Dialect, table: &Table, order: &[(usize, bool)],
         let field = table.field(column);
         let is_comparable = !matches!(field.native.class, Class::Opaque | Class::Array | Class::Geometry)
             && field.column.kind != Kind::Json
-            && !field.native.is_sorted_by_position;
-        let is_as_stored = value.as_text().is_none_or(|text| !text.contains(char::REPLACEMENT_CHARACTER));
+            && !field.is(Quirk::SortedByPosition);
+        let is_as_stored = match value {
+            Value::Text(text) => !text.contains(char::REPLACEMENT_CHARACTER),
+            Value::Real(number) => number.is_finite() || field.column.kind == Kind::Real,
+            _ => true,
+        };
         let is_ambiguous =
             value.is_null() && (table.ordering_key().contains(&column) || dialect.shows_more_as_null(field));
         is_comparable && is_as_stored && !is_ambiguous
@@ -72,34 +77,42 @@ pub fn stretches_after(
         {
             tests.push(Test::Is(Value::Null));
         }
-        let ties = order[..tied]
-            .iter()
-            .zip(last)
-            .map(|(&(column, _), it)| (column, Test::Is(it.clone().into_owned())));
-        stretches
-            .extend(tests.into_iter().map(|test| Stretch(ties.clone().chain([(column, test)]).collect())));
+        let Stretch(ties) = Stretch::at(&order[..tied], last);
+        stretches.extend(tests.into_iter().map(|test| Stretch([&ties[..], &[(column, test)]].concat())));
     }
     stretches
 }
 
 impl Stretch {
-    pub(crate) fn write(&self, sql: &mut Sql, table: &Table) {
-        sql.conditions(&self.0, " AND ", &|sql, (column, test)| test.write(sql, table.field(*column)));
+    /// The rows that have just these values.
+    pub fn at(order: &[(usize, bool)], values: &[Value]) -> Self {
+        Self(
+            order
+                .iter()
+                .zip(values)
+                .map(|(&(column, _), it)| (column, Test::Is(it.clone().into_owned())))
+                .collect(),
+        )
+    }
+
+    pub(crate) fn write(&self, sql: &mut Sql, select: &Select) {
+        sql.conditions(&self.0, " AND ", &|sql, (column, test)| {
+            let is_asked = select.order.iter().any(|order| order.column() == Some(*column));
+            test.write(sql, select.scope.table.field(*column), is_asked);
+        });
     }
 }
 
 impl Test {
-    fn write(&self, sql: &mut Sql, field: Field) {
-        let (operator, value) = match self {
-            Self::Is(Value::Null) => (" IS NULL", None),
-            Self::IsNotNull => (" IS NOT NULL", None),
-            Self::Is(value) => (" = ", Some(value)),
-            Self::Above(value) => (" > ", Some(value)),
-            Self::Below(value) => (" < ", Some(value)),
-        };
-        sql.column(field).push(operator);
-        if let Some(value) = value {
-            sql.dialect.key(sql, Tie { own: field, related: field }, value);
+    fn write(&self, sql: &mut Sql, field: Field, is_asked: bool) {
+        match self {
+            Self::Is(Value::Null) => _ = sql.column(field).push(" IS NULL"),
+            Self::IsNotNull => _ = sql.column(field).push(" IS NOT NULL"),
+            Self::Is(value) => servers::compare_with_read(sql, field, "=", value),
+            Self::Above(value) if is_asked => sql.dialect.compare_sorted(sql, field, ">", value),
+            Self::Below(value) if is_asked => sql.dialect.compare_sorted(sql, field, "<", value),
+            Self::Above(value) => servers::compare_with_read(sql, field, ">", value),
+            Self::Below(value) => servers::compare_with_read(sql, field, "<", value),
         }
     }
 }

@@ -7,6 +7,7 @@ use rowgate_rows::Value;
 
 use crate::servers;
 use crate::text::Sql;
+use crate::tie::Tie;
 
 #[derive(Clone, Debug)]
 pub struct Scope {
@@ -98,15 +99,13 @@ impl Scope {
 
     /// `keyword` goes before the first, if there is any.
     pub(crate) fn write_conditions(&self, sql: &mut Sql, mut keyword: &'static str) {
-        let origin = self.origin.iter().map(|it| (&it.1.target_columns, &it.0, &it.1.columns));
-        let related = self.related.iter().map(|(join, other)| (&join.columns, other, &join.target_columns));
-        // A subquery, unlike a join, gives each row once however many rows lead to it.
-        for (own_columns, other, other_columns) in origin.chain(related) {
-            sql.push(keyword).push("(").columns(&self.table, own_columns);
-            let needs_copy = sql.is_change && sql.dialect.guards_changed_table();
-            sql.push(if needs_copy { ") IN (SELECT * FROM (SELECT DISTINCT " } else { ") IN (SELECT " });
-            other.write_from(sql.columns(&other.table, other_columns));
-            sql.push(if needs_copy { ") AS copied)" } else { ")" });
+        if let Some((origin, join)) = self.origin.as_deref() {
+            let ties = Tie::all_of(&origin.table, join, &self.table).into_iter().map(Tie::reversed);
+            origin.write_as_related(sql.push(keyword), &ties.collect::<Vec<_>>());
+            keyword = " AND ";
+        }
+        for (join, other) in &self.related {
+            other.write_as_related(sql.push(keyword), &Tie::all_of(&self.table, join, &other.table));
             keyword = " AND ";
         }
         for alternatives in &self.rules {
@@ -119,6 +118,28 @@ impl Scope {
             let write = |sql: &mut Sql, filter: &Filter| filter.write(sql, self.table.field(filter.column));
             sql.push(keyword).conditions(&self.filters, " AND ", &write);
         }
+    }
+
+    /// The condition that one of these rows is related. A subquery, unlike a join, gives each row once
+    /// however many rows lead to it.
+    fn write_as_related(&self, sql: &mut Sql, ties: &[Tie]) {
+        if !ties.iter().all(|tie| tie.is_plain_equality()) {
+            sql.push("EXISTS (SELECT 1 FROM (SELECT ");
+            sql.each(ties.iter().enumerate(), ", ", |sql, (at, tie)| {
+                tie.write_related(sql).push(" AS c").number(at)
+            });
+            self.write_from(sql);
+            sql.push(") AS related WHERE ").each(ties.iter().enumerate(), " AND ", |sql, (at, tie)| {
+                tie.write_operator(tie.write_own(sql)).push("related.c").number(at)
+            });
+            sql.push(")");
+            return;
+        }
+        let needs_copy = sql.is_change && sql.dialect.guards_changed_table();
+        sql.push("(").each(ties, ", ", |sql, tie| tie.write_own(sql));
+        sql.push(if needs_copy { ") IN (SELECT * FROM (SELECT DISTINCT " } else { ") IN (SELECT " });
+        self.write_from(sql.each(ties, ", ", |sql, tie| tie.write_related(sql)));
+        sql.push(if needs_copy { ") AS copied)" } else { ")" });
     }
 }
 

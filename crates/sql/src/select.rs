@@ -1,5 +1,7 @@
 //! Statements that read.
 
+use rowgate_catalog::OwnOrder;
+
 use crate::order::{write_order, write_total_order};
 use crate::text::Sql;
 use crate::{Dialect, Order, Scope, Statement, Stretch};
@@ -36,7 +38,7 @@ impl Select {
     }
 
     pub fn statement(&self, dialect: &'static dyn Dialect) -> Statement {
-        self.finish(Sql::new(dialect))
+        self.finish(Sql::new(dialect), |_| {})
     }
 
     /// For a transaction that means to change these rows.
@@ -46,15 +48,23 @@ impl Select {
         statement
     }
 
-    pub(crate) fn finish(&self, mut sql: Sql) -> Statement {
+    /// `write_with` writes what must come before the SELECT.
+    pub(crate) fn finish(&self, mut sql: Sql, write_with: impl FnOnce(&mut Sql)) -> Statement {
         let table = &self.scope.table;
+        let keeps_own_order = self.order.is_empty() && !self.distinct;
+        let needs_whole =
+            keeps_own_order && table.own_order == OwnOrder::Unknown && self.page != Page::default();
+        let [before, after] = if needs_whole { sql.dialect.whole_result() } else { ["", ""] };
+        write_with(sql.push(before));
         sql.push("SELECT ").results(table, self.columns.iter().copied());
         self.write_source(&mut sql);
-        if self.distinct {
-            write_order(&mut sql, table, &self.order, &self.columns);
-        } else if !(table.has_own_order && self.order.is_empty()) {
-            write_total_order(&mut sql, table, &self.order, &self.columns);
+        sql.dialect.narrow_to_page(&mut sql, self);
+        match table.own_order {
+            _ if self.distinct => write_order(&mut sql, table, &self.order, &self.columns),
+            OwnOrder::Stable | OwnOrder::Total | OwnOrder::Unknown if keeps_own_order => {}
+            _ => write_total_order(&mut sql, table, &self.order, &self.columns),
         }
+        sql.push(after);
         sql.dialect.page(&mut sql, self.page);
         sql.finish()
     }
@@ -70,12 +80,22 @@ impl Select {
         sql.finish()
     }
 
+    /// Whether `write_source` writes a WHERE.
+    pub(crate) fn has_conditions(&self) -> bool {
+        let Scope { filters, related, rules, origin, .. } = &self.scope;
+        !(self.within.is_empty()
+            && filters.is_empty()
+            && related.is_empty()
+            && rules.is_empty()
+            && origin.is_none())
+    }
+
     /// Unlike DISTINCT, a grouping can be sorted by a column that is shown as something else.
-    fn write_source(&self, sql: &mut Sql) {
+    pub(crate) fn write_source(&self, sql: &mut Sql) {
         let table = &self.scope.table;
         sql.push(" FROM ").table(table);
         if !self.within.is_empty() {
-            sql.push(" WHERE ").conditions(&self.within, " OR ", &|sql, stretch| stretch.write(sql, table));
+            sql.push(" WHERE ").conditions(&self.within, " OR ", &|sql, stretch| stretch.write(sql, self));
         }
         self.scope.write_conditions(sql, if self.within.is_empty() { " WHERE " } else { " AND " });
         if self.distinct {

@@ -7,6 +7,7 @@ use rowgate_shapes::Kind;
 
 use crate::Operand;
 use crate::text::Sql;
+use crate::tie::Tie;
 
 pub const LIKE_ESCAPE: &str = " ESCAPE '!'";
 
@@ -19,6 +20,17 @@ pub fn sortable(sql: &mut Sql, field: Field) {
         Class::Opaque | Class::Array | Class::Geometry => sql.shown(field),
         _ => sql.column(field),
     };
+}
+
+pub fn compare(sql: &mut Sql, field: Field, symbol: &'static str, operand: &dyn Fn(&mut Sql)) {
+    sql.dialect.compared(sql, field);
+    sql.dialect.operator(sql, field, symbol);
+    operand(sql);
+}
+
+pub fn compare_with_read(sql: &mut Sql, field: Field, symbol: &'static str, value: &Value) {
+    let dialect = sql.dialect;
+    dialect.compare(sql, field, symbol, &|sql| dialect.key(sql, Tie::with_itself(field), value));
 }
 
 /// JSON's own null is shown just as NULL is.
@@ -75,10 +87,7 @@ pub fn equals_any(
     let (as_texts, typed): (Vec<&Operand>, Vec<&Operand>) =
         operands.iter().partition(|it| it.is_stray || is_opaque);
     if !typed.is_empty() {
-        sql.column(field)
-            .push(" IN (")
-            .each(&typed, ", ", |sql, operand| sql.value(field, &operand.value))
-            .push(")");
+        one_of(sql, field, &typed);
     }
     if !as_texts.is_empty() {
         as_text(sql.push(if typed.is_empty() { "" } else { " OR " }), field);
@@ -96,6 +105,18 @@ pub fn equals_any(
     }
 }
 
+fn one_of(sql: &mut Sql, field: Field, operands: &[&Operand]) {
+    let dialect = sql.dialect;
+    // `IN` takes whichever `=` is on the search path.
+    if field.native.operator_schema.is_some() || dialect.compares_apart(field) {
+        return sql.conditions(operands, " OR ", &|sql, operand| {
+            dialect.compare(sql, field, "=", &|sql| _ = sql.value(field, &operand.value));
+        });
+    }
+    dialect.compared(sql, field);
+    sql.push(" IN (").each(operands, ", ", |sql, operand| sql.value(field, &operand.value)).push(")");
+}
+
 /// A date alone, as the end of a range of date-times, includes all of that day.
 pub fn within(sql: &mut Sql, field: Field, from: Option<&Operand>, to: Option<&Operand>) {
     let end = |to: &Operand| match moment(field.column.kind, &to.value) {
@@ -104,13 +125,15 @@ pub fn within(sql: &mut Sql, field: Field, from: Option<&Operand>, to: Option<&O
         }
         _ => to.value.clone(),
     };
-    let bounds = [from.map(|from| (" >= ", from.value.clone())), to.map(|to| (" <= ", end(to)))];
-    sql.each(bounds.into_iter().flatten(), " AND ", |sql, (operator, bound)| {
-        sql.sortable(field).push(operator);
+    let bounds = [from.map(|from| (">=", from.value.clone())), to.map(|to| ("<=", end(to)))];
+    sql.each(bounds.into_iter().flatten(), " AND ", |sql, (symbol, bound)| {
         match field.native.class {
-            Class::Opaque | Class::Array | Class::Geometry => sql.bind(Value::text(spelled(&bound))),
-            _ => sql.value(field, &bound),
+            Class::Opaque | Class::Array | Class::Geometry => {
+                sql.sortable(field).push(" ").push(symbol).push(" ").bind(Value::text(spelled(&bound)));
+            }
+            _ => sql.dialect.compare(sql, field, symbol, &|sql| _ = sql.value(field, &bound)),
         }
+        sql
     });
 }
 

@@ -37,6 +37,8 @@ pub struct Sql {
     pub(crate) is_change: bool,
     pub(crate) runs_user_code: bool,
     has_alias: bool,
+    /// What the next table that is written stands for.
+    derived_table: Option<Statement>,
     /// How many subqueries that must see the table around them have been entered.
     depth: usize,
     text: String,
@@ -52,6 +54,7 @@ impl Sql {
             is_change: false,
             runs_user_code: false,
             has_alias: true,
+            derived_table: None,
             depth: 0,
             text,
             parameters: Vec::new(),
@@ -98,7 +101,15 @@ impl Sql {
         self
     }
 
+    /// For a table that comes before any value is bound.
+    pub(crate) fn in_place_of_the_table(&mut self, query: Statement) {
+        self.derived_table = Some(query);
+    }
+
     pub(crate) fn table(&mut self, table: &Table) -> &mut Self {
+        if let Some(query) = self.derived_table.take() {
+            return self.push("(").statement(&query).push(") AS ").alias();
+        }
         self.runs_user_code |= table.is_view || table.has_row_security;
         if let Some(schema) = &table.schema {
             self.name(schema).push(".");
@@ -122,10 +133,10 @@ impl Sql {
         self.push(")")
     }
 
-    /// From `inside`, a column of the table around it.
-    pub(crate) fn outer_column(&mut self, field: Field) -> &mut Self {
+    /// From `inside`, writes columns of the table around it.
+    pub(crate) fn outside(&mut self, write: impl FnOnce(&mut Self) -> &mut Self) -> &mut Self {
         self.depth -= 1;
-        self.column(field).depth += 1;
+        write(self).depth += 1;
         self
     }
 
@@ -155,7 +166,9 @@ impl Sql {
         self.each(positions, ", ", |sql, position| {
             let field = table.field(position);
             sql.columns.push(field.column.kind == Kind::Binary);
-            sql.shown(field)
+            let number = sql.columns.len();
+            sql.shown(field);
+            if sql.dialect.names_results() { sql.push(" AS result").number(number) } else { sql }
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rowgate_catalog::{Cardinality, Table};
+use rowgate_catalog::Table;
 use rowgate_notation::link::table_path;
 use rowgate_shapes::{Column, Embedding, Kind, Links, Relation, Shape};
 use rowgate_sql::{Related, Scope};
@@ -132,7 +132,7 @@ pub fn body_shape(linked_in: Option<&str>, table: &Table) -> Shape {
     let relations = table.relations.iter().map(|relation| Relation {
         name: relation.name.clone(),
         column: relation.join.columns[0] as u32,
-        to_many: relation.join.cardinality == Cardinality::ToMany,
+        to_many: !relation.join.leads_to_one(),
         embedding: None,
     });
     Shape {

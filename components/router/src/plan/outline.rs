@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rowgate_catalog::{Cardinality, Catalog, Join, Table};
+use rowgate_catalog::{Catalog, Join, Table};
 use rowgate_shapes::Column;
 use rowgate_sql::Scope;
 
@@ -124,7 +124,7 @@ impl Outline {
 impl Branch {
     /// Takes one join, or two that cross a link table.
     fn link(name: String, joins: &[Join]) -> Self {
-        let to_many = joins.iter().any(|join| join.cardinality == Cardinality::ToMany);
+        let to_many = !joins.iter().all(Join::leads_to_one);
         Self { name, column: joins[0].columns[0], to_many, embedded: None }
     }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rowgate_catalog::{Cardinality, Catalog, Table};
+use rowgate_catalog::{Catalog, Join, Table};
 use rowgate_notation::{excerpt, link};
 use rowgate_sql::{Filter, Scope, Term};
 use rowgate_suggest::did_you_mean;
@@ -38,7 +38,7 @@ pub fn walk(
         let [name, after @ ..] = rest else { break None };
         let table = scope.table.clone();
         if let Some(joins) = find(name, |name| table.hop(name)) {
-            let is_to_one = joins.iter().all(|join| join.cardinality == Cardinality::ToOne);
+            let is_to_one = joins.iter().all(Join::leads_to_one);
             hopped_to_one = is_to_one && is_one(&scope, hopped_to_one);
             scope = scope.along(joins, catalog);
             if scope.steps().count() > MAX_HOPS + 1 {

@@ -26,6 +26,7 @@ pub fn catalog() -> Catalog {
         columns: vec!["up".into()],
         parent: "t".into(),
         parent_columns: vec![],
+        is_temporal: false,
     };
     let reflected = Reflected { tables: vec![table], foreign_keys: vec![key], ..Reflected::default() };
     let excluded_columns = [("t".to_owned(), vec!["hidden".to_owned()])].into();

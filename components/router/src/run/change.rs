@@ -1,6 +1,6 @@
 //! Updates and deletes.
 
-use rowgate_catalog::Table;
+use rowgate_catalog::{Quirk, Table};
 use rowgate_rows::Value;
 use rowgate_shapes::Records;
 use rowgate_sql::{Assignment, Scope, Select, Statement};
@@ -119,7 +119,7 @@ impl Update<'_> {
             }
         }
         // Like a generated column, it was only sent back.
-        assignments.retain(|assignment| !table.field(assignment.column).native.is_always_numbered);
+        assignments.retain(|assignment| !table.field(assignment.column).is(Quirk::AlwaysNumbered));
         Ok(assignments)
     }
 }

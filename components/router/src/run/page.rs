@@ -1,7 +1,7 @@
 //! Fetches a page, and finds out where the next one starts.
 
 use rowgate_rows::{BatchBuilder, Value};
-use rowgate_sql::{Page, Select, Statement, can_resume, stretches_after};
+use rowgate_sql::{Page, Select, Statement, Stretch, can_resume, stretches_after};
 
 use super::cursor::{Cursors, Sorted};
 use super::read::expected_length;
@@ -67,13 +67,13 @@ impl<'a> Pager<'a> {
         };
         let Some(last) = last else { return Ok((rows, None)) };
         let last: Vec<Value> = places.iter().map(|&place| last[place].borrowed()).collect();
-        let is_resumable = order.is_some() && can_resume(dialect, &table, list.order, &last);
+        let offset = select.page.offset.unwrap_or(0).saturating_add(limit);
+        let is_resumable = order.is_some()
+            && can_resume(dialect, &table, list.order, &last)
+            && !(table.key_may_repeat && self.is_shared(select, Stretch::at(list.order, &last)).await?);
         let next = match is_resumable.then(|| self.cursors.seal(list, &last)).transpose()?.flatten() {
             Some(cursor) => Next { cursor: Some(cursor), offset: None },
-            None => Next {
-                cursor: self.cursor.map(str::to_owned),
-                offset: Some(select.page.offset.unwrap_or(0).saturating_add(limit)),
-            },
+            None => Next { cursor: self.cursor.map(str::to_owned), offset: Some(offset) },
         };
         Ok((rows, Some(next)))
     }
@@ -114,6 +114,12 @@ impl<'a> Pager<'a> {
         select.page = page;
         let rows = self.connector.read(statement, Length::Unknown).await?.into_rows().await?;
         Ok(<[_; 2]>::try_from(rows).ok().map(|[last, _]| last))
+    }
+
+    /// Whether several rows have the values of the last one. A cursor would then pass over the others.
+    async fn is_shared(&self, select: Select, last: Stretch) -> Result<bool, Problem> {
+        let second = Select { within: vec![last], page: Page { limit: Some(1), offset: Some(1) }, ..select };
+        Ok(!self.read(&second).await?.is_empty())
     }
 
     async fn read(&self, select: &Select) -> Result<Batches, Problem> {

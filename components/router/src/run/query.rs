@@ -2,9 +2,7 @@
 
 use rowgate_rows::Value;
 use rowgate_shapes::{Format, Kind, Records, Shape};
-use rowgate_sql::template::{
-    Described, count_from, description, kind_of_values, result_view, select_from, types_from,
-};
+use rowgate_sql::template::{Described, Subquery, description, kind_of_values};
 use rowgate_sql::{Select, Statement};
 
 use super::body::BodyReader;
@@ -74,40 +72,36 @@ async fn read(
         rows => rows.iter().filter_map(|row| dialect.described(row)).collect(),
     };
     let all_names = distinct_names(&columns);
-    let select = plan.select(result_view(&columns), &all_names, call)?;
+    let subquery = Subquery::new(dialect, query.clone(), &columns, &plan.catalog);
+    let select = plan.select(subquery.view.clone(), &all_names, call)?;
     let names = select.columns.iter().map(|&column| all_names[column].clone());
 
     if call.modifiers.schema {
-        let kinds = certain_kinds(query, &select, &headings, connector).await?;
+        let kinds = certain_kinds(&subquery, &select, &headings, connector).await?;
         return Ok(Outcome::Schema {
             document: plan.document(names.zip(kinds), call),
             subject: Subject::Query,
         });
     }
     let count = match call.modifiers.count {
-        true => connector.read_number(count_from(dialect, query, &select)).await?,
+        true => connector.read_number(subquery.count(&select)).await?,
         false => None,
     };
     let kinds = select.columns.iter().map(|&column| select.scope.table.columns[column].kind);
     let document = plan.document(names.zip(kinds), call);
-    let (rows, next) =
-        Pager::new(database, call, &|select| select_from(dialect, query, select)).fetch(select).await?;
+    let (rows, next) = Pager::new(database, call, &|select| subquery.select(select)).fetch(select).await?;
     Ok(Outcome::Rows(Rows { count, next, ..Rows::new(document, Feed::flat(rows)) }))
 }
 
 /// Where a computed column has no type of its own, the schema tells what the whole result holds.
 async fn certain_kinds(
-    query: &Statement,
+    subquery: &Subquery,
     select: &Select,
     headings: &[Heading],
     connector: &Connector,
 ) -> Result<Vec<Kind>, Problem> {
     if connector.dialect.is_loosely_typed() {
-        let types = connector
-            .read(types_from(connector.dialect, query, select), Length::Unknown)
-            .await?
-            .into_rows()
-            .await?;
+        let types = connector.read(subquery.types(select), Length::Unknown).await?.into_rows().await?;
         return Ok(types
             .iter()
             .flatten()
@@ -116,7 +110,8 @@ async fn certain_kinds(
     }
     let kind = |&column: &usize| match headings.get(column) {
         Some(Heading { content: Content::DecimalOrMoment, .. }) => Kind::Any,
-        _ => select.scope.table.columns[column].kind,
+        Some(heading) => described(heading).kind,
+        None => select.scope.table.columns[column].kind,
     };
     Ok(select.columns.iter().map(kind).collect())
 }

@@ -22,7 +22,8 @@ pub fn described(Heading { name, content }: &Heading) -> Described {
         Content::Any => Kind::Any,
     };
     let class = if matches!(content, Content::Json | Content::Other) { Class::Opaque } else { Class::Plain };
-    Described { name: name.clone(), kind, native: Native { class, ..Native::default() } }
+    let is_sortable = class == Class::Plain && kind != Kind::Binary;
+    Described { name: name.clone(), kind, native: Native { class, ..Native::default() }, is_sortable }
 }
 
 /// A name that repeats gets a number, as SQLite gives it: `id`, `id:1`.

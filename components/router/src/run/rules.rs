@@ -41,6 +41,7 @@ pub async fn matches(
             target: 0,
             target_columns: key.clone(),
             cardinality: Cardinality::ToOne,
+            is_temporal: false,
         },
         through: None,
         scope: Scope { rules: scope.rules.clone(), ..Scope::all_of(table.clone()) },

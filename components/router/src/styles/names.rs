@@ -25,7 +25,7 @@ impl Way<'_> {
     }
 
     pub fn is_to_one(&self) -> bool {
-        self.joins.iter().all(|join| join.cardinality == Cardinality::ToOne)
+        self.joins.iter().all(Join::leads_to_one)
     }
 }
 

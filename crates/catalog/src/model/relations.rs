@@ -48,7 +48,10 @@ fn between_models(tables: &[Table], foreign_keys: &[ForeignKey]) -> Vec<ForeignK
     let mut keys = Vec::new();
     for key in foreign_keys {
         for child in models(&key.table) {
-            let carried = |parent: &&Table| key_of(child, &key.columns, parent, &key.parent_columns).ok();
+            let carried = |parent: &&Table| {
+                let carried = key_of(child, &key.columns, parent, &key.parent_columns).ok()?;
+                Some(ForeignKey { is_temporal: key.is_temporal, ..carried })
+            };
             keys.extend(models(&key.parent).filter_map(carried));
         }
     }
@@ -95,6 +98,7 @@ fn key_of(
         columns: served(child, columns)?,
         parent: parent.name.clone(),
         parent_columns: served(parent, references)?,
+        is_temporal: false,
     };
     let width = if references.is_empty() { parent.key.len() } else { references.len() };
     if width != columns.len() {

@@ -127,7 +127,13 @@ fn short_key(reader: &mut Reader, table: &str, column: &Entry) -> Option<Foreign
         Some((parent, column)) => (parent.to_owned(), vec![column.to_owned()]),
         None => (target, Vec::new()),
     };
-    Some(ForeignKey { table: table.to_owned(), columns: vec![column.key.clone()], parent, parent_columns })
+    Some(ForeignKey {
+        table: table.to_owned(),
+        columns: vec![column.key.clone()],
+        parent,
+        parent_columns,
+        is_temporal: false,
+    })
 }
 
 fn spelt_out_key(reader: &mut Reader, key: &Entry) -> Option<ForeignKey> {
@@ -135,7 +141,13 @@ fn spelt_out_key(reader: &mut Reader, key: &Entry) -> Option<ForeignKey> {
     let columns = reader.require(&fields, "columns").and_then(|field| reader.names(field));
     let parent = reader.require(&fields, "references").and_then(|field| reader.text(field));
     let parent_columns = optional_names(reader, &fields, "referenced_columns");
-    Some(ForeignKey { table: key.key.clone(), columns: columns?, parent: parent?, parent_columns })
+    Some(ForeignKey {
+        table: key.key.clone(),
+        columns: columns?,
+        parent: parent?,
+        parent_columns,
+        is_temporal: false,
+    })
 }
 
 fn optional_names(reader: &mut Reader, fields: &Fields, key: &str) -> Vec<String> {

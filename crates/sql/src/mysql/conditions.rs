@@ -1,14 +1,32 @@
-use rowgate_catalog::Field;
+use rowgate_catalog::{Class, Field};
 use rowgate_rows::Value;
 use rowgate_shapes::Kind;
 
-use super::Mysql;
-use super::values::is_zero_date;
+use super::values::{in_collation, is_zero_date};
+use super::{Mysql, instants};
 use crate::dialect::Conditions;
 use crate::text::Sql;
 use crate::{Operand, servers};
 
 impl Conditions for Mysql {
+    fn referring(&self, sql: &mut Sql, child: Field, parent: Field) {
+        match (&child.native.collation, &parent.native.collation) {
+            (Some(own), Some(parents)) if own != parents => {
+                in_collation(sql, parents, |sql| sql.column(child))
+            }
+            _ => _ = sql.column(child),
+        }
+    }
+
+    fn compare(&self, sql: &mut Sql, field: Field, symbol: &'static str, operand: &dyn Fn(&mut Sql)) {
+        let compare = if self.compares_apart(field) { instants::compare } else { servers::compare };
+        compare(sql, field, symbol, operand);
+    }
+
+    fn compares_apart(&self, field: Field) -> bool {
+        field.native.class == Class::Zoned
+    }
+
     fn is_null(&self, sql: &mut Sql, field: Field) {
         sql.column(field).push(" IS NULL");
         if matches!(field.column.kind, Kind::Date | Kind::DateTime) {

@@ -1,13 +1,15 @@
-use rowgate_catalog::Table;
+use rowgate_catalog::{Class, Table};
 use rowgate_notation::spelled;
 use rowgate_rows::Value;
 use rowgate_shapes::{Fallback, Kind};
 
-use super::Mysql;
+use super::values::in_collation;
+use super::{Mysql, instants};
 use crate::Page;
-use crate::dialect::{Grammar, Tie};
+use crate::dialect::Grammar;
 use crate::template::{Lexicon, Usage};
 use crate::text::Sql;
+use crate::tie::Tie;
 
 impl Grammar for Mysql {
     fn name_quote(&self) -> char {
@@ -33,16 +35,35 @@ impl Grammar for Mysql {
         });
     }
 
-    /// Text takes the related column's collation, or the two could not be compared through an index.
-    fn key(&self, sql: &mut Sql, Tie { related: field, .. }: Tie, value: &Value) {
-        match (field.column.kind, field.native.cast.split_once('_')) {
-            (Kind::Text, Some((charset, _))) => {
-                sql.push("CONVERT(").value(field, value).push(" USING ").verbatim(charset);
-                sql.push(") COLLATE ").verbatim(&field.native.cast)
-            }
-            (Kind::Binary, _) => sql.push("CAST(").value(field, value).push(" AS BINARY)"),
-            _ => sql.value(field, value),
+    /// Text takes the parent's collation, or the two could not be compared through an index.
+    fn key(&self, sql: &mut Sql, tie: Tie, value: &Value) {
+        let field = tie.related;
+        match (field.column.kind, tie.parent().native.collation.as_ref().or(field.native.collation.as_ref()))
+        {
+            (Kind::Text, Some(collation)) => in_collation(sql, collation, |sql| sql.value(field, value)),
+            (Kind::Binary, _) => _ = sql.push("CAST(").value(field, value).push(" AS BINARY)"),
+            _ => _ = sql.value(field, value),
+        }
+    }
+
+    fn own_key(&self, sql: &mut Sql, tie: Tie) {
+        if tie.own.native.class == Class::Zoned {
+            instants::in_utc(sql, tie.own)
+        } else {
+            tie.write_own(sql)
         };
+    }
+
+    fn equals_key(&self, sql: &mut Sql, tie: Tie, number: usize) {
+        let key = |sql: &mut Sql| _ = sql.push("k.column").number(number);
+        match tie.related.native.class {
+            Class::Zoned => instants::compare(sql, tie.related, "=", &key),
+            _ => key(tie.write_related(sql).push(" = ")),
+        }
+    }
+
+    fn names_results(&self) -> bool {
+        true
     }
 
     fn page(&self, sql: &mut Sql, page: Page) {

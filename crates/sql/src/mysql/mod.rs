@@ -3,9 +3,11 @@
 mod complaints;
 mod conditions;
 mod grammar;
+pub mod instants;
 pub mod reflection;
 pub mod session;
 mod types;
 mod values;
+mod view_order;
 
 pub struct Mysql;

@@ -1,15 +1,15 @@
-//! Asks MySQL about one database, in at most five queries. Joins are done here, as `information_schema` is slow at them.
+//! Asks MySQL about one database, in at most six queries. Joins are done here, as `information_schema` is slow at them.
 
 use std::collections::{HashMap, HashSet};
 
-use rowgate_catalog::{Native, Reflected, Table};
+use rowgate_catalog::{Native, Quirk, Reflected, Table};
 use rowgate_rows::Value;
 use rowgate_shapes::Column;
 
 use super::types::{choices_of, kind_of, max_length_of, precision_of};
+use super::view_order;
 use crate::Statement;
 use crate::reflection::{Asker, BROKEN, Row, fallback, foreign_keys, grouped};
-use crate::template::{Lexicon, is_ordered};
 
 /// Stands for the name of the database.
 const SCHEMA: &str = "COALESCE(?, DATABASE())";
@@ -22,8 +22,10 @@ const VERSION: &str = "
         UNION ALL SELECT CONCAT_WS('|', table_name, constraint_name, referenced_table_name)
         FROM information_schema.referential_constraints WHERE constraint_schema = $schema) AS parts";
 
+const SERVER: &str = "SELECT VERSION()";
+
 const OBJECTS: &str = "
-    SELECT table_name, CAST(table_type AS CHAR), VERSION() FROM information_schema.tables
+    SELECT table_name, CAST(table_type AS CHAR) FROM information_schema.tables
     WHERE table_schema = $schema AND table_type <> 'SEQUENCE'";
 
 const SORTING_VIEWS: &str = "
@@ -35,19 +37,21 @@ const JSON_COLUMNS: &str = "
     SELECT table_name, constraint_name FROM information_schema.check_constraints
     WHERE constraint_schema = $schema AND check_clause LIKE 'json_valid(%'";
 
+/// Only MySQL 8 and later read what is in the comment.
 const COLUMNS: &str = "
     SELECT table_name, column_name, column_type, collation_name, is_nullable = 'YES',
            COALESCE(column_default <> 'NULL', 0), CAST(extra AS CHAR),
            is_nullable = 'NO' AND data_type IN ('date', 'datetime', 'timestamp') AND column_default LIKE '%0000-00-00%'
+           /*!80003 , CAST(srs_id AS SIGNED) */
     FROM information_schema.columns WHERE table_schema = $schema
     ORDER BY CAST(table_name AS BINARY), ordinal_position";
 
-/// A primary key is one with no parent.
+/// A primary or unique key is one with no parent. It may share its name with a foreign key, so it gets a 1 before that.
 const KEYS: &str = "
-    SELECT table_name, constraint_name, referenced_table_name, column_name, referenced_column_name
+    SELECT table_name, CONCAT(referenced_table_name IS NULL, constraint_name), referenced_table_name, column_name, referenced_column_name
     FROM information_schema.key_column_usage
-    WHERE table_schema = $schema AND (constraint_name = 'PRIMARY' OR referenced_table_schema = table_schema)
-    ORDER BY CAST(table_name AS BINARY), constraint_name, ordinal_position";
+    WHERE table_schema = $schema AND (referenced_table_name IS NULL OR referenced_table_schema = table_schema)
+    ORDER BY CAST(table_name AS BINARY), 2, ordinal_position";
 
 /// One row, which changes with the schema.
 pub fn version(schema: Option<&str>) -> Statement {
@@ -55,41 +59,70 @@ pub fn version(schema: Option<&str>) -> Statement {
 }
 
 pub async fn reflect<A: Asker>(asker: &A, schema: Option<&str>) -> Result<Reflected, A::Error> {
+    let server = Server::of(&asker.rows(about(schema, SERVER)).await?);
     let objects = asker.rows(about(schema, OBJECTS)).await?;
-    let checks = match objects.iter().any(is_from_mariadb) {
-        true => asker.rows(about(schema, JSON_COLUMNS)).await?,
+    let checks = match server.is_mariadb {
+        true => asker.rows_unless_refused(about(schema, JSON_COLUMNS)).await?.unwrap_or_default(),
         false => Vec::new(),
     };
     let views = asker.rows(about(schema, SORTING_VIEWS)).await?;
     let columns = asker.rows(about(schema, COLUMNS)).await?;
-    let keys = foreign_keys(&asker.rows(about(schema, KEYS)).await?);
+    let keys = asker.rows(about(schema, KEYS)).await?;
 
-    let (primary_keys, foreign_keys): (Vec<_>, _) = keys.into_iter().partition(|key| key.parent.is_empty());
-    let primary_keys: HashMap<&str, _> = primary_keys.iter().map(|key| (&*key.table, &key.columns)).collect();
     let columns: HashMap<&str, &[Row]> = grouped(&columns, 1).map(|rows| (rows[0].text(0), rows)).collect();
+    let keys_by_table: HashMap<&str, &[Row]> =
+        grouped(&keys, 1).map(|rows| (rows[0].text(0), rows)).collect();
     let json_columns: HashSet<_> = checks.iter().map(|check| (check.text(0), check.text(1))).collect();
+    let definitions: HashMap<&str, &str> = views.iter().map(|view| (view.text(0), view.text(1))).collect();
 
-    let sorts = |view: &&Row| is_ordered(view.text(1), Lexicon::Mysql);
-    let ordered: HashSet<&str> = views.iter().filter(sorts).map(|view| view.text(0)).collect();
-
-    let mut reflected = Reflected { foreign_keys, ..Reflected::default() };
+    let foreign_keys = foreign_keys(&keys).into_iter().filter(|key| !key.parent.is_empty()).collect();
+    let mut reflected = Reflected { foreign_keys, lacks_with: !server.has_with(), ..Reflected::default() };
     for object in &objects {
         let name = object.text(0);
         let Some(rows) = columns.get(name) else {
             reflected.unreadable.insert(name.to_owned(), BROKEN.to_owned());
             continue;
         };
-        let mut table = table(object, rows, &json_columns);
-        table.has_own_order = ordered.contains(name);
-        table.key =
-            primary_keys.get(name).into_iter().copied().flatten().filter_map(|it| table.column(it)).collect();
+        let mut table = table(object, rows, &json_columns, server);
+        add_keys(&mut table, keys_by_table.get(name).copied().unwrap_or_default());
+        table.own_order = view_order::of(definitions.get(name).unwrap_or(&""), &table);
         reflected.tables.push(Table { schema: schema.map(str::to_owned), ..table });
     }
     Ok(reflected)
 }
 
-fn is_from_mariadb(object: &Row) -> bool {
-    object.text(2).contains("MariaDB")
+#[derive(Clone, Copy)]
+struct Server {
+    is_mariadb: bool,
+    release: [u32; 2],
+}
+
+impl Server {
+    fn of(rows: &[Row]) -> Self {
+        let version = rows.first().map_or("", |row| row.text(0));
+        let mut numbers = version.split('.').map_while(|number| number.parse().ok());
+        Self { is_mariadb: version.contains("MariaDB"), release: [0; 2].map(|_| numbers.next().unwrap_or(0)) }
+    }
+
+    fn has_with(self) -> bool {
+        self.release >= if self.is_mariadb { [10, 2] } else { [8, 0] }
+    }
+
+    fn has_returning(self) -> bool {
+        self.is_mariadb && self.release >= [10, 5]
+    }
+}
+
+/// A login is told only of the columns that it was granted, and a part of a key is no key.
+fn add_keys(table: &mut Table, rows: &[Row]) {
+    for key in grouped(rows, 2).filter(|key| key[0].text(2).is_empty()) {
+        let names: Vec<String> = key.iter().map(|row| row.text(3).to_owned()).collect();
+        if key[0].text(1) == "1PRIMARY" {
+            table.key =
+                names.iter().map(|name| table.column(name)).collect::<Option<_>>().unwrap_or_default();
+        }
+        table.unique_keys.push(names);
+    }
 }
 
 fn about(schema: Option<&str>, query: &str) -> Statement {
@@ -100,11 +133,11 @@ fn about(schema: Option<&str>, query: &str) -> Statement {
     }
 }
 
-fn table(object: &Row, rows: &[Row], json_columns: &HashSet<(&str, &str)>) -> Table {
+fn table(object: &Row, rows: &[Row], json_columns: &HashSet<(&str, &str)>, server: Server) -> Table {
     let name = object.text(0);
     let column = |row: &Row| {
         let declared = if json_columns.contains(&(name, row.text(1))) { "json" } else { row.text(2) };
-        let (kind, native) = kind_of(declared, row.text(3));
+        let (kind, mut native) = kind_of(declared, row.optional_text(3));
         let says = |words: &[&str]| words.iter().any(|words| row.text(6).contains(words));
         let is_generated = says(&["VIRTUAL GENERATED", "STORED GENERATED", "ROW START", "ROW END"]);
         let has_zero_for_null = row.flag(7);
@@ -116,13 +149,14 @@ fn table(object: &Row, rows: &[Row], json_columns: &HashSet<(&str, &str)>) -> Ta
             choices: choices_of(declared),
             ..Column::new(row.text(1), kind)
         };
-        (column, Native { has_zero_for_null, ..native })
+        native.quirks.extend(has_zero_for_null.then_some(Quirk::ZeroForNull));
+        (column, Native { srid: row.0.get(8).and_then(Value::as_integer), ..native })
     };
     let (columns, natives) = rows.iter().map(column).unzip();
     Table {
         name: name.to_owned(),
         is_view: object.text(1).contains("VIEW"),
-        can_return: is_from_mariadb(object),
+        can_return: server.has_returning(),
         columns,
         natives,
         ..Table::default()

@@ -1,12 +1,12 @@
 //! Reads a column's type, such as `int(10) unsigned` or `enum('a','b')`.
 
-use rowgate_catalog::{Class, Native};
+use rowgate_catalog::{Class, Native, Quirk};
 use rowgate_shapes::Kind;
 
 const MAX_DIGITS: u32 = 65;
 const MAX_DECIMALS: u32 = 30;
 
-pub fn kind_of(declared: &str, collation: &str) -> (Kind, Native) {
+pub fn kind_of(declared: &str, collation: Option<String>) -> (Kind, Native) {
     let name = declared.split(['(', ' ']).next().unwrap_or_default();
     let plain = |kind, class| (kind, Native { class, ..Native::default() });
     let is_unsigned = declared.contains(" unsigned");
@@ -18,7 +18,9 @@ pub fn kind_of(declared: &str, collation: &str) -> (Kind, Native) {
         ("bigint", _) => integer(64, is_unsigned, Class::Plain),
         ("bit", [1]) => plain(Kind::Boolean, Class::Packed),
         ("bit", [bits @ 2..=64]) => integer(*bits, true, Class::Packed),
-        ("year", _) => plain(Kind::Integer, Class::Packed),
+        ("year", _) => {
+            (Kind::Integer, Native { class: Class::Packed, quirks: vec![Quirk::Year], ..Native::default() })
+        }
         ("decimal", [digits, decimals]) => {
             // As many decimals as there is room for, so that a filter's value is not rounded into a match.
             let room =
@@ -31,17 +33,25 @@ pub fn kind_of(declared: &str, collation: &str) -> (Kind, Native) {
         ("time", _) => plain(Kind::Time, Class::Plain),
         ("datetime", _) => plain(Kind::DateTime, Class::Plain),
         ("timestamp", _) => plain(Kind::DateTime, Class::Zoned),
-        ("json", _) => {
-            (Kind::Json, Native { cast: collation.to_owned(), class: Class::Opaque, ..Native::default() })
-        }
+        ("json", _) => (Kind::Json, Native { collation, class: Class::Opaque, ..Native::default() }),
         _ if name.ends_with("blob") || name.ends_with("binary") => plain(Kind::Binary, Class::Plain),
         _ if ["geom", "point", "linestring", "polygon"].iter().any(|part| name.contains(part)) => {
             plain(Kind::Text, Class::Geometry)
         }
-        _ => {
-            let is_sorted_by_position = matches!(name, "enum" | "set");
-            (Kind::Text, Native { cast: collation.to_owned(), is_sorted_by_position, ..Native::default() })
+        ("enum" | "set", _) => {
+            let mut numeric_members = members_of(declared);
+            numeric_members.retain(|member| member.trim().parse::<i128>().is_ok());
+            (
+                Kind::Text,
+                Native {
+                    collation,
+                    numeric_members,
+                    quirks: vec![Quirk::SortedByPosition],
+                    ..Native::default()
+                },
+            )
         }
+        _ => (Kind::Text, Native { collation, ..Native::default() }),
     }
 }
 
@@ -56,8 +66,13 @@ pub fn precision_of(declared: &str) -> Option<u32> {
     sizes(declared).first().copied().filter(|_| declared.starts_with("decimal("))
 }
 
+/// The catalog writes a question mark for an emoji, and then the list cannot be trusted.
 pub fn choices_of(declared: &str) -> Vec<String> {
-    let Some(list) = declared.strip_prefix("enum('").and_then(|rest| rest.strip_suffix("')")) else {
+    if declared.starts_with("enum(") && !declared.contains('?') { members_of(declared) } else { Vec::new() }
+}
+
+fn members_of(declared: &str) -> Vec<String> {
+    let Some(list) = declared.split_once("('").and_then(|(_, rest)| rest.strip_suffix("')")) else {
         return Vec::new();
     };
     let mut choices = vec![String::new()];
@@ -77,8 +92,7 @@ pub fn choices_of(declared: &str) -> Vec<String> {
             rest = &rest[letter.len_utf8()..];
         }
     }
-    // The catalog writes a question mark for an emoji, and so the list cannot be trusted.
-    if list.contains('?') { Vec::new() } else { choices }
+    choices
 }
 
 fn sizes(declared: &str) -> Vec<u32> {
@@ -88,7 +102,7 @@ fn sizes(declared: &str) -> Vec<u32> {
 fn integer(bits: u32, is_unsigned: bool, class: Class) -> (Kind, Native) {
     let most = u64::MAX >> (64 - bits);
     let bounds = if is_unsigned { (0, most) } else { (i64::MIN >> (64 - bits), most >> 1) };
-    let cast = if bits == 64 && is_unsigned { "DECIMAL(20)" } else { "" };
+    let cast = if bits == 64 && is_unsigned { "UNSIGNED" } else { "" };
     (Kind::Integer, Native { cast: cast.into(), class, bounds: Some(bounds), ..Native::default() })
 }
 
@@ -101,7 +115,7 @@ mod tests {
         for (declared, bounds) in
             [("tinyint(1)", (-128, 127)), ("bigint(20) unsigned", (0, u64::MAX)), ("bit(3)", (0, 7))]
         {
-            assert_eq!(kind_of(declared, "").1.bounds, Some(bounds));
+            assert_eq!(kind_of(declared, None).1.bounds, Some(bounds));
         }
     }
 

@@ -1,9 +1,9 @@
-use rowgate_catalog::{Class, Field, Table};
+use rowgate_catalog::{Class, Field, Quirk, Table};
 use rowgate_notation::spelled;
 use rowgate_rows::Value;
 use rowgate_shapes::Kind;
 
-use super::Mysql;
+use super::{Mysql, instants};
 use crate::dialect::Values;
 use crate::servers;
 use crate::text::Sql;
@@ -15,7 +15,7 @@ impl Values for Mysql {
             (_, Class::Geometry) => sql.push("ST_AsText(").column(field).push(")"),
             (Kind::Boolean | Kind::Integer | Kind::Real | Kind::Binary | Kind::Any, _) => sql.column(field),
             // It has a collation, and so is text already.
-            (Kind::Text | Kind::Json, _) if !field.native.cast.is_empty() => sql.column(field),
+            (Kind::Text | Kind::Json, _) if field.native.collation.is_some() => sql.column(field),
             // Adding nothing drops the padding of ZEROFILL.
             (Kind::Decimal, Class::Plain) if !field.native.cast.is_empty() => {
                 sql.push("CAST(").column(field).push(" + 0 AS CHAR)")
@@ -23,10 +23,7 @@ impl Values for Mysql {
             (Kind::Date | Kind::DateTime, class) => {
                 is_zero_date(sql.push("CASE WHEN NOT "), field).push(" THEN ");
                 match class {
-                    Class::Zoned => sql
-                        .push("CONCAT(CONVERT_TZ(")
-                        .column(field)
-                        .push(", @@time_zone, '+00:00'), '+00:00')"),
+                    Class::Zoned => instants::in_utc(sql.push("CONCAT("), field).push(", '+00:00')"),
                     _ => sql.push("CAST(").column(field).push(" AS CHAR)"),
                 };
                 sql.push(" END")
@@ -41,13 +38,21 @@ impl Values for Mysql {
         matches!(field.column.kind, Kind::Date | Kind::DateTime)
     }
 
+    /// MySQL sorts by no more than the start of a long value.
     fn exact_text(&self, sql: &mut Sql, field: Field) {
         sql.push("CAST(").shown(field).push(" AS BINARY)");
+        if field.column.kind != Kind::Decimal && field.column.max_length.is_none_or(|length| length > 255) {
+            sql.push(", SHA2(").shown(field).push(", 256)");
+        }
     }
 
     fn misfit(&self, field: Field, value: &Value) -> Option<String> {
         match value {
             Value::Real(number) if !number.is_finite() => Some("is not a number that MySQL can store".into()),
+            Value::Text(text) if is_taken_for_positions(field, text) => {
+                Some("is not one of the column's members".into())
+            }
+            Value::Integer(1..=1900) if field.is(Quirk::Year) => Some("is not a year from 1901 on".into()),
             _ => servers::misfit(field, value),
         }
     }
@@ -66,8 +71,10 @@ impl Values for Mysql {
 
     fn typed(&self, sql: &mut Sql, field: Field, stored: Value<'static>) {
         match (field.column.kind, field.native.class) {
-            (_, Class::Zoned) => sql.push("CONVERT_TZ(").bind(stored).push(", '+00:00', @@time_zone)"),
+            (_, Class::Zoned) => sql.push("CAST(").bind(stored).push(" AS DATETIME(6))"),
             (_, Class::Geometry) => sql.push("ST_GeomFromText(").bind(stored).push(")"),
+            // The cast would make it a large number. Only a filter can have one, so the SQL still serves every row.
+            (Kind::Integer, _) if stored.as_integer().is_some_and(i64::is_negative) => sql.bind(stored),
             // Left as text, a long number would be compared as a double.
             (Kind::Integer | Kind::Decimal, _) if !field.native.cast.is_empty() => {
                 sql.push("CAST(").bind(stored).push(" AS ").verbatim(&field.native.cast).push(")")
@@ -77,20 +84,22 @@ impl Values for Mysql {
     }
 
     fn inserted(&self, sql: &mut Sql, _table: &Table, field: Field, value: &Value) {
-        if field.native.class == Class::Geometry {
-            geometry(sql, value, None);
-        } else if field.native.has_zero_for_null {
-            sql.push("COALESCE(").value(field, value).push(", '0000-00-00')");
-        } else {
-            sql.value(field, value);
+        let [before, after] =
+            if field.is(Quirk::ZeroForNull) { ["COALESCE(", ", '0000-00-00')"] } else { ["", ""] };
+        sql.push(before);
+        match field.native.class {
+            Class::Geometry => geometry(sql, value, field, false),
+            Class::Zoned => _ = sql.push("CONVERT_TZ(").value(field, value).push(instants::TO_SESSION),
+            _ => _ = sql.value(field, value),
         }
+        sql.push(after);
     }
 
     fn assigned(&self, sql: &mut Sql, table: &Table, field: Field, value: &Value) {
         match (field.column.kind, value) {
-            _ if field.native.class == Class::Geometry => geometry(sql, value, Some(field)),
+            _ if field.native.class == Class::Geometry => geometry(sql, value, field, true),
             (Kind::Json, Value::Null) => servers::null_unless_json_null(sql, field),
-            (Kind::Date | Kind::DateTime, Value::Null) if !field.native.has_zero_for_null => {
+            (Kind::Date | Kind::DateTime, Value::Null) if !field.is(Quirk::ZeroForNull) => {
                 is_zero_date(sql.push("CASE WHEN "), field).push(" THEN ").column(field).push(" END");
             }
             _ => self.inserted(sql, table, field, value),
@@ -98,16 +107,30 @@ impl Values for Mysql {
     }
 }
 
-/// It keeps the reference system of the one that it replaces. MariaDB reads faulty text as NULL, so
-/// that is swapped for a scrap of the text, which the column refuses.
-fn geometry(sql: &mut Sql, text: &Value, replaced: Option<Field>) {
+/// It gets the column's reference system, or keeps that of the one that it replaces. MariaDB reads faulty
+/// text as NULL, so that is swapped for a scrap of the text, which the column refuses.
+fn geometry(sql: &mut Sql, text: &Value, field: Field, replaces: bool) {
     sql.push("(SELECT COALESCE(ST_GeomFromText(given.text");
-    if let Some(field) = replaced {
-        sql.push(", COALESCE(ST_SRID(").column(field).push("), 0)");
+    match field.native.srid {
+        Some(srid) => _ = sql.push(", ").verbatim(&srid.to_string()),
+        None if replaces => _ = sql.push(", COALESCE(ST_SRID(").column(field).push("), 0)"),
+        None => {}
     }
     sql.push("), CAST(LEFT(given.text, 1) AS BINARY)) FROM (SELECT ")
         .bind(text.clone().into_owned())
         .push(" AS text) AS given)");
+}
+
+/// A number that is no member would be stored as the members at the positions that it stands for.
+fn is_taken_for_positions(field: Field, text: &str) -> bool {
+    let is_member = field.native.numeric_members.iter().any(|member| member == text.trim_end());
+    field.is(Quirk::SortedByPosition) && text.trim().parse::<i128>().is_ok() && !is_member
+}
+
+/// A collation's name starts with that of its character set.
+pub fn in_collation(sql: &mut Sql, collation: &str, write: impl FnOnce(&mut Sql) -> &mut Sql) {
+    let charset = collation.split('_').next().unwrap_or(collation);
+    write(sql.push("CONVERT(")).push(" USING ").verbatim(charset).push(") COLLATE ").verbatim(collation);
 }
 
 /// Such a date is served as NULL.

@@ -1,4 +1,4 @@
-use rowgate_catalog::Field;
+use rowgate_catalog::{Field, Quirk};
 use rowgate_notation::parse;
 use rowgate_rows::Value;
 use rowgate_shapes::Kind;
@@ -8,7 +8,34 @@ use crate::dialect::Conditions;
 use crate::text::Sql;
 use crate::{Operand, servers};
 
+const DEFAULT_COLLATION: &str = "pg_catalog.\"default\"";
+
 impl Conditions for Postgres {
+    fn compared(&self, sql: &mut Sql, field: Field) {
+        sql.column(field);
+        if field.is(Quirk::DomainOverEnum) {
+            sql.push("::").verbatim(&field.native.cast);
+        }
+    }
+
+    fn referring(&self, sql: &mut Sql, child: Field, parent: Field) {
+        self.compared(sql, child);
+        if parent.native.operator_schema.is_some() && child.native.cast != parent.native.cast {
+            sql.push("::").verbatim(&parent.native.cast);
+        }
+        if child.native.collation != parent.native.collation && child.column.kind == parent.column.kind {
+            sql.push(" COLLATE ").verbatim(parent.native.collation.as_deref().unwrap_or(DEFAULT_COLLATION));
+        }
+    }
+
+    /// An extension's operator is found only on the search path. Elsewhere that of text would stand in for it.
+    fn operator(&self, sql: &mut Sql, field: Field, symbol: &'static str) {
+        match &field.native.operator_schema {
+            Some(schema) => sql.push(" OPERATOR(").name(schema).push(".").push(symbol).push(") "),
+            None => sql.push(" ").push(symbol).push(" "),
+        };
+    }
+
     fn equals_any(&self, sql: &mut Sql, field: Field, operands: &[&Operand]) {
         if field.column.kind != Kind::Json {
             return servers::equals_any(sql, field, operands, as_text, bind_text);
@@ -33,13 +60,13 @@ impl Conditions for Postgres {
     }
 
     fn like_in_any_case(&self, sql: &mut Sql, field: Field, pattern: &str) {
-        as_text(sql, field);
+        as_searchable(sql, field);
         bind_text(sql.push(" ILIKE "), pattern.to_owned());
         sql.push(servers::LIKE_ESCAPE);
     }
 
     fn like(&self, sql: &mut Sql, field: Field, pattern: &str) {
-        as_text(sql, field);
+        as_searchable(sql, field);
         bind_text(sql.push(" LIKE "), pattern.to_owned());
         sql.push(servers::LIKE_ESCAPE);
     }
@@ -47,6 +74,13 @@ impl Conditions for Postgres {
 
 fn as_text(sql: &mut Sql, field: Field) {
     sql.push("(").shown(field).push(")::text");
+}
+
+fn as_searchable(sql: &mut Sql, field: Field) {
+    as_text(sql, field);
+    if field.is(Quirk::Nondeterministic) {
+        sql.push(" COLLATE ").push(DEFAULT_COLLATION);
+    }
 }
 
 fn bind_text(sql: &mut Sql, text: String) {

@@ -1,7 +1,7 @@
 //! Learns the columns of a stored query from the rows of another. Asked for them directly, the driver would
 //! look up an unknown type with a statement that it leaves on the connection.
 
-use rowgate_catalog::{Class, Native};
+use rowgate_catalog::{Class, Native, Quirk};
 use rowgate_rows::Value;
 use rowgate_shapes::Kind;
 
@@ -11,7 +11,7 @@ use crate::template::Described;
 /// A domain has the output function of its base type.
 pub fn sql(query: &str) -> String {
     format!(
-        "SELECT named.name, t.typoutput::text
+        "SELECT named.name, t.typoutput::text, t.typcategory::text
          FROM (SELECT described.* FROM (SELECT 1) AS one
                LEFT JOIN (SELECT * FROM ({query}) AS q LIMIT 0) AS described ON true) AS nulls,
               json_object_keys(row_to_json(nulls.*)) WITH ORDINALITY AS named(name, place), pg_catalog.pg_type t
@@ -21,7 +21,7 @@ pub fn sql(query: &str) -> String {
 }
 
 pub fn column(row: &[Value]) -> Option<Described> {
-    let [name, output] = [0, 1].map(|position| row.get(position).and_then(Value::as_text));
+    let [name, output, category] = [0, 1, 2].map(|position| row.get(position).and_then(Value::as_text));
     let (kind, class) = match output? {
         "boolout" => (Kind::Boolean, Class::Plain),
         "int2out" | "int4out" | "int8out" => (Kind::Integer, Class::Plain),
@@ -35,5 +35,14 @@ pub fn column(row: &[Value]) -> Option<Described> {
         "json_out" | "jsonb_out" | "array_out" => (Kind::Json, Class::Opaque),
         _ => (Kind::Text, Class::Opaque),
     };
-    Some(Described { name: name?.to_owned(), kind, native: Native { class, ..Native::default() } })
+    let is_sortable = class == Class::Plain
+        || matches!(output?, "uuid_out" | "jsonb_out")
+        || matches!(category?, "D" | "E" | "I" | "R" | "S" | "T" | "V");
+    let quirks = Quirk::those([(matches!(category?, "A" | "C" | "R" | "T"), Quirk::FollowsSettings)]);
+    Some(Described {
+        name: name?.to_owned(),
+        kind,
+        native: Native { class, quirks, ..Native::default() },
+        is_sortable,
+    })
 }

@@ -4,9 +4,10 @@ use rowgate_rows::Value;
 
 use super::session::UNTYPED;
 use super::{Postgres, description};
-use crate::dialect::{Grammar, Tie};
+use crate::dialect::Grammar;
 use crate::template::{Described, Lexicon, Usage};
 use crate::text::Sql;
+use crate::tie::Tie;
 use crate::{Page, Statement};
 
 impl Grammar for Postgres {
@@ -25,7 +26,12 @@ impl Grammar for Postgres {
 
     /// Its own type is sure to hold it. Only a declared relation may join types that do not compare.
     fn key(&self, sql: &mut Sql, tie: Tie, value: &Value) {
-        sql.value(if family(tie.own) == family(tie.related) { tie.own } else { tie.related }, value);
+        let typed_as = match tie.parent() {
+            parent if parent.native.operator_schema.is_some() => parent,
+            _ if family(tie.own) == family(tie.related) => tie.own,
+            _ => tie.related,
+        };
+        sql.value(typed_as, value);
     }
 
     fn page(&self, sql: &mut Sql, page: Page) {
@@ -34,6 +40,15 @@ impl Grammar for Postgres {
                 sql.push(keyword).bind(Value::text(number.to_string())).push("::text::int8");
             }
         }
+    }
+
+    fn whole_result(&self) -> [&'static str; 2] {
+        ["WITH whole AS MATERIALIZED (", ") SELECT * FROM whole"]
+    }
+
+    /// Other applications can then still add rows that refer to these.
+    fn lock(&self) -> &'static str {
+        " FOR NO KEY UPDATE"
     }
 
     fn sorts_null_highest(&self) -> bool {

@@ -8,5 +8,6 @@ mod grammar;
 pub mod reflection;
 pub mod session;
 mod values;
+mod view_order;
 
 pub struct Postgres;

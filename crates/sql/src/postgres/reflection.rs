@@ -1,16 +1,19 @@
-//! Asks PostgreSQL about one schema, in two queries.
+//! Asks PostgreSQL about one schema, in three queries.
 
-use rowgate_catalog::{Class, Native, Reflected, Table};
+use std::collections::HashMap;
+
+use rowgate_catalog::{Class, Native, OwnOrder, Quirk, Reflected, Table};
 use rowgate_rows::Value;
 use rowgate_shapes::{Column, Kind};
 
+use super::view_order;
 use crate::Statement;
 use crate::reflection::{Asker, Row, fallback, foreign_keys, grouped, primary_key};
 
 /// A partition is served through its parent.
 const SERVED: &str = "
     WITH RECURSIVE served AS (
-        SELECT c.oid, c.xmin AS changed_in, c.relname, c.relkind, c.relrowsecurity, n.nspname
+        SELECT c.oid, c.xmin AS changed_in, c.relname, c.relkind, c.relrowsecurity, c.relhassubclass, n.nspname
         FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
         WHERE n.nspname = coalesce($1::text, current_schema())
           AND c.relkind IN ('r', 'p', 'f', 'v', 'm') AND NOT c.relispartition)";
@@ -28,6 +31,16 @@ const VERSION: &str = "
 
 /// It asks for no definition by its table, which would wait for any lock on that table. In a view's
 /// stored tree, the last sort clause is the outermost query's.
+const TABLES: &str = "
+    SELECT s.relname::text, s.nspname::text, s.relkind IN ('v', 'm'), s.relrowsecurity,
+           s.relkind = 'r' AND s.relhassubclass,
+           (SELECT r.ev_action::text FROM pg_catalog.pg_rewrite r WHERE r.ev_class = s.oid AND s.relkind = 'v'
+            AND r.rulename = '_RETURN' AND substring(r.ev_action::text FROM '.*:sortClause (.)') = '('),
+           CASE WHEN s.relkind = 'v' THEN
+               (SELECT string_agg(oid || oprname, ' ') FROM pg_catalog.pg_operator WHERE oprname IN ('<', '>'))
+           END
+    FROM served s";
+
 const COLUMNS: &str = "
     , domains AS (
         SELECT oid, typbasetype AS base, typtypmod AS modifier, typnotnull AS not_null, typdefault IS NOT NULL AS has_default
@@ -36,12 +49,9 @@ const COLUMNS: &str = "
         SELECT d.oid, t.typbasetype, greatest(d.modifier, t.typtypmod), d.not_null OR t.typnotnull, d.has_default
         FROM domains d JOIN pg_catalog.pg_type t ON t.oid = d.base AND t.typtype = 'd')
     , bases AS (SELECT d.* FROM domains d JOIN pg_catalog.pg_type t ON t.oid = d.base AND t.typtype <> 'd')
-    SELECT s.relname::text, s.nspname::text, s.relkind IN ('v', 'm'),
-           CASE WHEN s.relkind = 'v' AND a.attnum = 1 THEN
-               (SELECT substring(r.ev_action::text FROM '.*:sortClause (.)') = '(' FROM pg_catalog.pg_rewrite r
-                WHERE r.ev_class = s.oid AND r.rulename = '_RETURN')
-           END,
-           a.attname::text, t.typname::text, t.typcategory::text, format_type(t.oid, -1),
+    SELECT s.relname::text, a.attname::text, t.typname::text, t.typcategory::text,
+           CASE WHEN t.typnamespace = 'pg_catalog'::regnamespace THEN format_type(t.oid, -1)
+                ELSE t.typnamespace::regnamespace || '.' || quote_ident(t.typname) END,
            greatest(a.atttypmod, b.modifier),
            a.attnotnull OR coalesce(b.not_null, false),
            a.atthasdef OR coalesce(b.has_default, false),
@@ -52,17 +62,26 @@ const COLUMNS: &str = "
            CASE WHEN t.typtype = 'e' THEN
                (SELECT json_agg(e.enumlabel ORDER BY e.enumsortorder)::text FROM pg_catalog.pg_enum e WHERE e.enumtypid = t.oid)
            END,
-           s.relrowsecurity
+           b.oid IS NOT NULL AND t.typtype = 'e',
+           CASE WHEN l.collname <> 'default' THEN l.collnamespace::regnamespace || '.' || quote_ident(l.collname) END,
+           NOT coalesce(l.collisdeterministic, true),
+           CASE WHEN t.typnamespace <> 'pg_catalog'::regnamespace THEN
+               (SELECT n.nspname::text FROM pg_catalog.pg_operator o JOIN pg_catalog.pg_namespace n ON n.oid = o.oprnamespace
+                WHERE o.oprname = '=' AND o.oprleft = t.oid AND o.oprright = t.oid ORDER BY n.oid <> t.typnamespace LIMIT 1)
+           END
     FROM served s
     JOIN pg_catalog.pg_attribute a ON a.attrelid = s.oid AND a.attnum > 0 AND NOT a.attisdropped
     LEFT JOIN bases b ON b.oid = a.atttypid
     JOIN pg_catalog.pg_type t ON t.oid = coalesce(b.base, a.atttypid)
     LEFT JOIN pg_catalog.pg_attrdef f ON f.adrelid = s.oid AND f.adnum = a.attnum
     LEFT JOIN pg_catalog.pg_constraint k ON k.conrelid = s.oid AND k.contype = 'p'
+    LEFT JOIN pg_catalog.pg_collation l ON l.oid = a.attcollation
     ORDER BY s.oid, a.attnum";
 
+/// Only PostgreSQL 18 and later have `conperiod`.
 const FOREIGN_KEYS: &str = "
-    SELECT child.relname::text, k.conname::text, parent.relname::text, own.attname::text, other.attname::text
+    SELECT child.relname::text, k.conname::text, parent.relname::text, own.attname::text, other.attname::text,
+           to_jsonb(k) ->> 'conperiod' = 'true'
     FROM pg_catalog.pg_constraint k
     JOIN served child ON child.oid = k.conrelid
     JOIN served parent ON parent.oid = k.confrelid
@@ -80,10 +99,13 @@ pub fn version(schema: Option<&str>) -> Statement {
 }
 
 pub async fn reflect<A: Asker>(asker: &A, schema: Option<&str>) -> Result<Reflected, A::Error> {
+    let tables = asker.rows(about(schema, TABLES)).await?;
     let columns = asker.rows(about(schema, COLUMNS)).await?;
     let keys = asker.rows(about(schema, FOREIGN_KEYS)).await?;
+    let tables: HashMap<&str, &Row> = tables.iter().map(|row| (row.text(0), row)).collect();
+    let table = |columns: &[Row]| Some(table(tables.get(columns[0].text(0))?, columns));
     Ok(Reflected {
-        tables: grouped(&columns, 1).map(table).collect(),
+        tables: grouped(&columns, 1).filter_map(table).collect(),
         foreign_keys: foreign_keys(&keys),
         ..Reflected::default()
     })
@@ -94,43 +116,73 @@ fn about(schema: Option<&str>, query: &str) -> Statement {
     Statement { parameters: vec![schema], ..Statement::plain([SERVED, query].concat()) }
 }
 
-fn table(rows: &[Row]) -> Table {
-    let (columns, natives) = rows.iter().map(column).unzip();
+fn table(row: &Row, column_rows: &[Row]) -> Table {
+    let (columns, natives): (Vec<_>, _) = column_rows.iter().map(column).unzip();
+    let own_order = match row.text(5) {
+        "" => OwnOrder::None,
+        tree => view_order::of(tree, row.text(6), &columns).map_or(OwnOrder::Unknown, OwnOrder::By),
+    };
     Table {
-        name: rows[0].text(0).to_owned(),
-        schema: Some(rows[0].text(1).to_owned()),
-        is_view: rows[0].flag(2),
-        has_own_order: rows[0].flag(3),
-        has_row_security: rows[0].flag(16),
+        name: row.text(0).to_owned(),
+        schema: Some(row.text(1).to_owned()),
+        is_view: row.flag(2),
+        has_row_security: row.flag(3),
+        key_may_repeat: row.flag(4),
+        own_order,
         columns,
         natives,
-        key: primary_key(rows, 14),
+        key: primary_key(column_rows, 11),
         ..Table::default()
     }
 }
 
 fn column(row: &Row) -> (Column, Native) {
-    let [not_null, has_default, is_generated, is_serial, is_always_numbered] =
-        [9, 10, 11, 12, 13].map(|at| row.flag(at));
-    let (name, category) = (row.text(5), row.text(6));
+    let [not_null, has_default, is_generated, is_serial] = [6, 7, 8, 9].map(|at| row.flag(at));
+    let (name, category) = (row.text(2), row.text(3));
     let (kind, class) = kind_of(name, category);
-    let modifier = u32::try_from(row.number(8) - HEADER_BYTES).ok();
+    let modifier = u32::try_from(row.number(5) - HEADER_BYTES).ok();
     let column = Column {
         nullable: !not_null,
         max_length: modifier.filter(|_| matches!(name, "varchar" | "bpchar")),
         precision: modifier.filter(|_| name == "numeric").map(|digits_and_scale| digits_and_scale >> 16),
         fallback: fallback(is_generated, is_serial, has_default),
-        choices: serde_json::from_str(row.text(15)).unwrap_or_default(),
-        ..Column::new(row.text(4), kind)
+        choices: serde_json::from_str(row.text(12)).unwrap_or_default(),
+        ..Column::new(row.text(1), kind)
     };
     let (cast, bounds) = match name {
         // A filter may name a number that the column cannot hold.
         "int2" => ("int8", Some((i16::MIN.into(), i16::MAX.unsigned_abs().into()))),
         "int4" => ("int8", Some((i32::MIN.into(), i32::MAX.unsigned_abs().into()))),
         "money" => ("numeric::money", None),
-        _ => (row.text(7), None),
+        _ => (row.text(4), None),
     };
-    (column, Native { cast: cast.to_owned(), class, bounds, is_always_numbered, ..Native::default() })
+    let quirks = Quirk::those([
+        (row.flag(10), Quirk::AlwaysNumbered),
+        (row.flag(13), Quirk::DomainOverEnum),
+        (row.flag(15), Quirk::Nondeterministic),
+        (follows_settings(name, category), Quirk::FollowsSettings),
+    ]);
+    let [collation, operator_schema] = [14, 16].map(|at| row.optional_text(at));
+    (
+        column,
+        Native {
+            cast: cast.to_owned(),
+            class,
+            bounds,
+            collation,
+            operator_schema,
+            quirks,
+            ..Native::default()
+        },
+    )
+}
+
+/// Arrays, composites, shapes, ranges and intervals do, unless it is plain that they hold no moment and no real.
+fn follows_settings(name: &str, category: &str) -> bool {
+    let element = name.trim_start_matches('_');
+    let is_plain = ["text", "varchar", "bpchar", "bool", "uuid", "json", "jsonb", "date"].contains(&element)
+        || ["int2", "int4", "int8", "num"].iter().any(|start| element.starts_with(start));
+    matches!(category, "A" | "C" | "G" | "R" | "T") && !is_plain
 }
 
 fn kind_of(name: &str, category: &str) -> (Kind, Class) {

@@ -1,4 +1,4 @@
-use rowgate_catalog::{Class, Field, Table};
+use rowgate_catalog::{Class, Field, Quirk, Table};
 use rowgate_notation::spelled;
 use rowgate_rows::Value;
 use rowgate_shapes::Kind;
@@ -9,25 +9,25 @@ use crate::dialect::Values;
 use crate::servers;
 use crate::text::Sql;
 
+/// The settings under which a value's text means the same on any server.
+const NOTATION: [(&str, &str); 4] =
+    [("DateStyle", "ISO"), ("IntervalStyle", "postgres"), ("TimeZone", "UTC"), ("extra_float_digits", "1")];
+
 impl Values for Postgres {
-    /// Moments go by way of JSON, whose ISO 8601 no setting changes.
+    /// An array is built from left to right, so the settings hold for just this one value.
     fn shown(&self, sql: &mut Sql, field: Field) {
-        match (field.column.kind, field.native.class) {
-            (Kind::Boolean | Kind::Integer | Kind::Real | Kind::Binary, _) => sql.column(field),
-            (Kind::Decimal, _) => sql.column(field).push("::numeric::text"),
-            (Kind::Json, _) => sql.push("to_json(").column(field).push(")::text"),
-            // As text, a host's address would gain a mask.
-            (Kind::Text, _) if field.native.cast == "inet" => sql.push("abbrev(").column(field).push(")"),
-            (Kind::Text | Kind::Any, _) => sql.column(field).push("::text"),
-            (Kind::DateTime, Class::Zoned) => {
-                sql.push("((to_json(").column(field).push(" AT TIME ZONE 'UTC') #>> '{}') || ");
-                sql.push("CASE WHEN isfinite(").column(field).push(") THEN '+00:00' ELSE '' END)")
-            }
-            (Kind::Time, _) => {
-                sql.push("regexp_replace(").column(field).push("::text, '([+-][0-9]{2})$', E'\\\\1:00')")
-            }
-            (Kind::Date | Kind::DateTime, _) => sql.push("(to_json(").column(field).push(") #>> '{}')"),
-        };
+        if !field.is(Quirk::FollowsSettings) {
+            return carried(sql, field);
+        }
+        sql.push("(ARRAY[");
+        for (name, value) in NOTATION {
+            sql.push("set_config('").push(name).push("', '").push(value).push("', true), ");
+        }
+        carried(sql, field);
+        for (name, _) in NOTATION {
+            sql.push(", set_config('").push(name).push("', NULL, true)");
+        }
+        sql.push("])[").number(NOTATION.len() + 1).push("]");
     }
 
     fn exact_text(&self, sql: &mut Sql, field: Field) {
@@ -73,6 +73,26 @@ impl Values for Postgres {
             _ => self.inserted(sql, table, field, value),
         }
     }
+}
+
+/// Moments go by way of JSON, whose ISO 8601 no setting changes.
+fn carried(sql: &mut Sql, field: Field) {
+    match (field.column.kind, field.native.class) {
+        (Kind::Boolean | Kind::Integer | Kind::Real | Kind::Binary, _) => sql.column(field),
+        (Kind::Decimal, _) => sql.column(field).push("::numeric::text"),
+        (Kind::Json, _) => sql.push("to_json(").column(field).push(")::text"),
+        // As text, a host's address would gain a mask.
+        (Kind::Text, _) if field.native.cast == "inet" => sql.push("abbrev(").column(field).push(")"),
+        (Kind::Text | Kind::Any, _) => sql.column(field).push("::text"),
+        (Kind::DateTime, Class::Zoned) => {
+            sql.push("((to_json(").column(field).push(" AT TIME ZONE 'UTC') #>> '{}') || ");
+            sql.push("CASE WHEN isfinite(").column(field).push(") THEN '+00:00' ELSE '' END)")
+        }
+        (Kind::Time, _) => {
+            sql.push("regexp_replace(").column(field).push("::text, '([+-][0-9]{2})$', E'\\\\1:00')")
+        }
+        (Kind::Date | Kind::DateTime, _) => sql.push("(to_json(").column(field).push(") #>> '{}')"),
+    };
 }
 
 /// A JSON list as the text of an array of this type.

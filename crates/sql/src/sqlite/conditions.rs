@@ -4,12 +4,35 @@ use rowgate_rows::Value;
 use rowgate_shapes::Kind;
 
 use super::values::stored_as;
-use super::{Sqlite, moments};
+use super::{Sqlite, moment_order, moments};
 use crate::dialect::Conditions;
 use crate::text::Sql;
-use crate::{Operand, servers};
+use crate::{Operand, Select, servers};
 
 impl Conditions for Sqlite {
+    /// Left alone, SQLite takes the collation of whichever column comes first. A program's own is unknown here.
+    fn referring(&self, sql: &mut Sql, child: Field, parent: Field) {
+        sql.column(child);
+        let parents =
+            parent.native.collation.as_ref().filter(|_| parent.native.collation != child.native.collation);
+        if let Some(collation) = parents.filter(|it| ["BINARY", "NOCASE", "RTRIM"].contains(&it.as_str())) {
+            sql.push(" COLLATE ").verbatim(collation);
+        }
+    }
+
+    fn compare_sorted(&self, sql: &mut Sql, field: Field, symbol: &'static str, value: &Value) {
+        let compare = if field.column.kind == Kind::DateTime {
+            moment_order::compare
+        } else {
+            servers::compare_with_read
+        };
+        compare(sql, field, symbol, value);
+    }
+
+    fn narrow_to_page(&self, sql: &mut Sql, select: &Select) {
+        moment_order::narrow_to_page(sql, select);
+    }
+
     fn equals_any(&self, sql: &mut Sql, field: Field, operands: &[&Operand]) {
         let candidates = operands.iter().flat_map(|operand| shown_as(field.column.kind, operand));
         sql.column(field).push(" IN (").each(candidates, ", ", Sql::bind).push(")");

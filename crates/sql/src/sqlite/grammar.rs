@@ -5,9 +5,10 @@ use rowgate_shapes::Kind;
 use super::Sqlite;
 use super::values::stored_as;
 use crate::Page;
-use crate::dialect::{Grammar, Tie};
+use crate::dialect::Grammar;
 use crate::template::{Lexicon, Usage};
 use crate::text::Sql;
+use crate::tie::Tie;
 
 impl Grammar for Sqlite {
     fn name_quote(&self) -> char {
@@ -25,7 +26,7 @@ impl Grammar for Sqlite {
 
     /// An untyped column that refers to an integer may hold it as text.
     fn equals_key(&self, sql: &mut Sql, tie: Tie, number: usize) {
-        sql.column(tie.related);
+        tie.write_related(sql);
         if (tie.own.column.kind, tie.related.column.kind) == (Kind::Integer, Kind::Any) {
             sql.push(" IN (k.column").number(number).push(", k.column").number(number).push(" || '')");
         } else {

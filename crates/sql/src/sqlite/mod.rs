@@ -3,6 +3,7 @@
 mod complaints;
 mod conditions;
 mod grammar;
+mod moment_order;
 mod moments;
 pub mod reflection;
 pub mod reprinting;

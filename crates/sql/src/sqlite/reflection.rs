@@ -2,19 +2,20 @@
 
 use std::collections::HashMap;
 
-use rowgate_catalog::{Class, ForeignKey, Native, Reflected, Table};
+use rowgate_catalog::{Class, ForeignKey, Native, OwnOrder, Quirk, Reflected, Table};
 use rowgate_rows::Value;
 use rowgate_shapes::{Column, Kind};
 
 use super::types::{has_numeric_affinity, kind_of, max_length_of, size_of};
 use crate::Statement;
 use crate::reflection::{Asker, BROKEN, Row, fallback, foreign_keys, grouped, primary_key};
+use crate::template::{Lexicon, is_ordered};
 
 /// Changes with the schema. As a PRAGMA, a libSQL server would take it for a write.
 pub const VERSION: &str = "SELECT schema_version FROM pragma_schema_version";
 
 /// The whole schema as text. Unlike the version, it tells one file from another.
-pub const DEFINITIONS: &str = "SELECT hex(sql) FROM sqlite_master WHERE type IN ('table', 'view')";
+pub const DEFINITIONS: &str = "SELECT hex(sql) FROM sqlite_master";
 
 /// Leaves out SQLite's own tables, and those in which a virtual table keeps its data.
 const SERVED: &str =
@@ -27,6 +28,8 @@ pub async fn reflect<A: Asker>(asker: &A) -> Result<Reflected, A::Error> {
         None => columns_of_what_is_readable(asker, &mut reflected).await?,
     };
     reflected.tables = grouped(&columns, 1).map(table).collect();
+    add_details(&mut reflected.tables, &asker.rows(indexed_columns()).await?, add_index);
+    add_details(&mut reflected.tables, &asker.rows(definitions()).await?, add_definition);
 
     let keys = asker.rows(Statement::plain(format!(
         "SELECT m.name, k.id, k.\"table\", k.\"from\", k.\"to\" \
@@ -71,6 +74,49 @@ fn columns_where(condition: &str, name: Option<&str>) -> Statement {
     }
 }
 
+/// Each row starts with a table's name, in any case.
+fn add_details(tables: &mut [Table], rows: &[Row], add: fn(&mut Table, &Row)) {
+    let mut by_name: HashMap<String, &mut Table> =
+        tables.iter_mut().map(|table| (table.name.to_ascii_lowercase(), table)).collect();
+    for row in rows {
+        if let Some(table) = by_name.get_mut(&row.text(0).to_ascii_lowercase()) {
+            add(table, row);
+        }
+    }
+}
+
+fn indexed_columns() -> Statement {
+    Statement::plain(format!(
+        "SELECT m.name, c.name, upper(c.coll), c.seqno = 0 AND NOT i.partial, i.origin <> 'c' \
+         FROM pragma_table_list AS m CROSS JOIN pragma_index_list(m.name) AS i CROSS JOIN pragma_index_xinfo(i.name) AS c \
+         WHERE {SERVED} AND m.type = 'table' AND c.\"key\" AND c.name IS NOT NULL"
+    ))
+}
+
+/// SQLite tells a column's collation only through an index, and a constraint's has the column's own.
+fn add_index(table: &mut Table, row: &Row) {
+    let Some(column) = table.column(row.text(1)) else { return };
+    let native = &mut table.natives[column];
+    if row.flag(3) && !native.quirks.contains(&Quirk::Indexed) {
+        native.quirks.push(Quirk::Indexed);
+    }
+    if row.flag(4) && matches!(table.columns[column].kind, Kind::Text | Kind::Any) {
+        native.collation = row.optional_text(2);
+    }
+}
+
+/// With its columns known, a connector can carry SQL that is not UTF-8.
+fn definitions() -> Statement {
+    let sql = "SELECT tbl_name, type, sql FROM sqlite_master WHERE type = 'view'";
+    Statement { columns: Some(vec![false; 3]), ..Statement::plain(sql) }
+}
+
+fn add_definition(table: &mut Table, row: &Row) {
+    if row.text(1) == "view" && is_ordered(row.text(2), Lexicon::Sqlite) {
+        table.own_order = OwnOrder::Total;
+    }
+}
+
 fn table(rows: &[Row]) -> Table {
     let (name, is_view) = (rows[0].text(0).to_owned(), rows[0].flag(1));
     let columns = rows.iter().map(|row| column(row, is_view)).collect();
@@ -79,7 +125,7 @@ fn table(rows: &[Row]) -> Table {
     Table {
         name,
         is_view,
-        has_own_order: is_view,
+        own_order: if is_view { OwnOrder::Stable } else { OwnOrder::None },
         columns,
         natives,
         key: primary_key(rows, 6),

@@ -3,7 +3,7 @@ use rowgate_notation::{parse, parse_untyped, spelled};
 use rowgate_rows::Value;
 use rowgate_shapes::Kind;
 
-use super::{Sqlite, moments};
+use super::{Sqlite, moment_order, moments};
 use crate::dialect::Values;
 use crate::servers::{moment, out_of_bounds};
 use crate::text::Sql;
@@ -11,6 +11,13 @@ use crate::text::Sql;
 impl Values for Sqlite {
     fn shown(&self, sql: &mut Sql, field: Field) {
         sql.column(field);
+    }
+
+    fn sorted(&self, sql: &mut Sql, field: Field) {
+        match field.column.kind {
+            Kind::DateTime => moment_order::sort_key(sql, &|sql| sql.column(field)),
+            _ => self.sortable(sql, field),
+        }
     }
 
     fn exact_text(&self, sql: &mut Sql, field: Field) {

@@ -8,9 +8,7 @@ use rowgate_catalog::Catalog;
 use rowgate_notation::spelled;
 use rowgate_rows::Value;
 
-pub use self::result::{
-    Described, count_from, description, kind_of_values, materialized, result_view, select_from, types_from,
-};
+pub use self::result::{Described, Subquery, description, kind_of_values, materialized};
 pub use self::tokens::Lexicon;
 pub(crate) use self::tokens::is_ordered;
 use self::tokens::{Class, Token, at_top_level, tokens};

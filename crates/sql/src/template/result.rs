@@ -1,9 +1,11 @@
 //! Statements over the result of a stored query, which stands in them as a view.
 
-use rowgate_catalog::{Native, Table};
+use std::collections::BTreeSet;
+
+use rowgate_catalog::{Catalog, Native, OwnOrder, Table};
 use rowgate_shapes::{Column, Kind};
 
-use super::tokens::{at_top_level, tokens};
+use super::tokens::{Lexicon, Token, at_top_level, tokens};
 use crate::text::Sql;
 use crate::{Dialect, Select, Statement};
 
@@ -13,21 +15,140 @@ pub struct Described {
     pub name: String,
     pub kind: Kind,
     pub native: Native,
+    /// The database can sort by it as it is.
+    pub is_sortable: bool,
 }
 
-/// Its columns are named by position, as a query's own names may repeat.
-pub fn result_view(columns: &[Described]) -> Table {
-    let named =
-        (0..).zip(columns).map(|(at, it)| (Column::new(format!("c{at}"), it.kind), it.native.clone()));
-    let (columns, natives) = named.unzip();
-    Table {
-        name: "rowgate_query".into(),
-        is_view: true,
-        has_own_order: true,
-        columns,
-        natives,
-        ..Table::default()
+/// MySQL takes no longer name for a column.
+const MAX_NAME_LENGTH: usize = 64;
+
+/// A query that reads, and the view that stands for it.
+pub struct Subquery {
+    pub view: Table,
+    dialect: &'static dyn Dialect,
+    query: Statement,
+    naming: Naming,
+}
+
+/// How the view's columns get their names.
+#[derive(Clone, Copy, PartialEq)]
+enum Naming {
+    /// By position, in a WITH clause.
+    With,
+    /// Where there is none, they are the query's own.
+    Own,
+    /// Or if those repeat, the names of an empty SELECT that comes first in a union.
+    Union,
+}
+
+impl Subquery {
+    pub fn new(
+        dialect: &'static dyn Dialect,
+        query: Statement,
+        columns: &[Described],
+        catalog: &Catalog,
+    ) -> Self {
+        let naming = match catalog.lacks_with {
+            false => Naming::With,
+            true if has_usable_names(columns) => Naming::Own,
+            true => Naming::Union,
+        };
+        let column = |(position, it): (usize, &Described)| match naming {
+            Naming::Own => (Column::new(&*it.name, it.kind), it.native.clone()),
+            Naming::Union if it.kind == Kind::Integer => {
+                (Column::new(format!("c{position}"), Kind::Decimal), it.native.clone())
+            }
+            Naming::With | Naming::Union => (Column::new(format!("c{position}"), it.kind), it.native.clone()),
+        };
+        let (sql, own_order) = in_order(dialect, &query.sql, columns, catalog);
+        let (columns, natives) = columns.iter().enumerate().map(column).unzip();
+        let name = "rowgate_query".into();
+        let mut subquery = Self {
+            view: Table { name, is_view: true, own_order, columns, natives, ..Table::default() },
+            dialect,
+            query: Statement { sql, ..query },
+            naming,
+        };
+        if naming == Naming::Union {
+            subquery.query.sql = subquery.in_a_union();
+        }
+        subquery
     }
+
+    pub fn select(&self, select: &Select) -> Statement {
+        select.finish(Sql::new(self.dialect), |sql| self.define(sql))
+    }
+
+    pub fn count(&self, select: &Select) -> Statement {
+        let mut sql = Sql::new(self.dialect);
+        self.define(&mut sql);
+        select.finish_count(sql)
+    }
+
+    /// Where values are loosely typed: one row, for `kind_of_values`, of the types in each selected column.
+    pub fn types(&self, select: &Select) -> Statement {
+        let mut sql = Sql::new(self.dialect);
+        self.define(&mut sql);
+        sql.push("SELECT ").each(&select.columns, ", ", |sql, &column| {
+            sql.result("group_concat(DISTINCT typeof(").column(self.view.field(column)).push("))")
+        });
+        sql.push(" FROM ").table(&self.view);
+        sql.finish()
+    }
+
+    fn define(&self, sql: &mut Sql) {
+        if self.naming != Naming::With {
+            return sql.in_place_of_the_table(self.query.clone());
+        }
+        sql.push("WITH ").name(&self.view.name).push("(").each(self.view.column_names(), ", ", Sql::name);
+        sql.push(") AS (").statement(&self.query).push(") ");
+    }
+
+    /// Beside a bare NULL, MySQL 5.7 would make an unsigned number a signed one.
+    fn in_a_union(&self) -> String {
+        let mut sql = Sql::new(self.dialect);
+        sql.push("SELECT ").each(&self.view.columns, ", ", |sql, column| {
+            sql.push(if column.kind == Kind::Decimal { "0 + CAST(NULL AS DECIMAL) AS " } else { "NULL AS " });
+            sql.name(&column.name)
+        });
+        sql.push(" FROM DUAL WHERE 0 UNION ALL (").verbatim(&self.query.sql).push(")");
+        sql.finish().sql
+    }
+}
+
+fn has_usable_names(columns: &[Described]) -> bool {
+    let names: BTreeSet<String> = columns.iter().map(|column| column.name.to_lowercase()).collect();
+    let is_usable = |name: &String| (1..=MAX_NAME_LENGTH).contains(&name.len()) && name.trim() == name;
+    names.len() == columns.len() && names.iter().all(is_usable)
+}
+
+/// The query with the ties in its order broken, so that its pages add up, and what is then known of that order.
+fn in_order(
+    dialect: &dyn Dialect,
+    sql: &str,
+    columns: &[Described],
+    catalog: &Catalog,
+) -> (String, OwnOrder) {
+    let (lexicon, tokens) = (dialect.lexicon(), tokens(sql, dialect.lexicon()).unwrap_or_default());
+    let has = |words: &[&str]| at_top_level(&tokens, words);
+    let sorts = |token: &Token| {
+        let mut views = catalog.tables.iter().filter(|table| table.own_order != OwnOrder::None);
+        token.is(&["ORDER", "GROUP"]) || views.any(|view| token.as_name() == Some(view.stored_name()))
+    };
+    let own_order = match lexicon {
+        Lexicon::Sqlite => OwnOrder::Total,
+        // It is then run in the same way for every page.
+        _ if has(&["LIMIT", "FETCH"]) => OwnOrder::Total,
+        _ if has(&["ORDER"]) && !has(&["OFFSET", "FOR", "LOCK"]) => {
+            let sortable = (1..).zip(columns).filter(|(_, column)| column.is_sortable);
+            let tie_breakers: String = sortable.map(|(number, _)| format!(", {number}")).collect();
+            return ([sql, &tie_breakers, dialect.order_keeper()].concat(), OwnOrder::Total);
+        }
+        // MySQL would copy all the rows for each page, and where nothing sorts them it gives them in one order.
+        Lexicon::Mysql if !tokens.iter().any(sorts) => OwnOrder::Stable,
+        Lexicon::Mysql | Lexicon::Postgres => OwnOrder::Unknown,
+    };
+    (sql.to_owned(), own_order)
 }
 
 /// Costs nothing to run, and tells the query's columns.
@@ -35,33 +156,12 @@ pub fn description(dialect: &'static dyn Dialect, query: &Statement) -> Statemen
     Statement { sql: dialect.description(&query.sql), columns: None, ..query.clone() }
 }
 
-pub fn select_from(dialect: &'static dyn Dialect, query: &Statement, select: &Select) -> Statement {
-    select.finish(with_view(dialect, query, &select.scope.table))
-}
-
-pub fn count_from(dialect: &'static dyn Dialect, query: &Statement, select: &Select) -> Statement {
-    select.finish_count(with_view(dialect, query, &select.scope.table))
-}
-
 /// The same rows by way of a temporary table, which gives each result a plain column's type. `None` unless it only reads.
-pub fn materialized(dialect: &'static dyn Dialect, query: &str, width: usize) -> Option<String> {
+pub fn materialized(dialect: &'static dyn Dialect, query: &str) -> Option<String> {
     let tokens = tokens(query, dialect.lexicon()).ok()?;
     let only_reads = query.starts_with("SELECT ") || query.starts_with("WITH ");
     let limit = if at_top_level(&tokens, &["LIMIT", "FOR"]) { "" } else { dialect.order_keeper() };
-    let names: Vec<String> = (0..width).map(|position| format!("c{position}")).collect();
-    let names = names.join(", ");
-    only_reads.then(|| format!("WITH rowgate_rows({names}) AS ({query}{limit}) SELECT * FROM rowgate_rows"))
-}
-
-/// Where values are loosely typed: one row, for `kind_of_values`, of the types in each selected column.
-pub fn types_from(dialect: &'static dyn Dialect, query: &Statement, select: &Select) -> Statement {
-    let view = &select.scope.table;
-    let mut sql = with_view(dialect, query, view);
-    sql.push("SELECT ").each(&select.columns, ", ", |sql, &column| {
-        sql.result("group_concat(DISTINCT typeof(").column(view.field(column)).push("))")
-    });
-    sql.push(" FROM ").table(view);
-    sql.finish()
+    only_reads.then(|| format!("SELECT * FROM ({query}{limit}) AS rowgate_rows"))
 }
 
 pub fn kind_of_values(types: &str) -> Kind {
@@ -74,18 +174,4 @@ pub fn kind_of_values(types: &str) -> Kind {
         ["blob"] => Kind::Binary,
         _ => Kind::Any,
     }
-}
-
-fn with_view(dialect: &'static dyn Dialect, query: &Statement, view: &Table) -> Sql {
-    let mut sql = Sql::new(dialect);
-    sql.push("WITH ").name(&view.name).push("(").each(view.column_names(), ", ", Sql::name);
-    sql.push(") AS (").statement(query);
-    if !dialect.order_keeper().is_empty() {
-        let tokens = tokens(&query.sql, dialect.lexicon()).unwrap_or_default();
-        if at_top_level(&tokens, &["ORDER"]) && !at_top_level(&tokens, &["LIMIT", "FETCH"]) {
-            sql.push(dialect.order_keeper());
-        }
-    }
-    sql.push(") ");
-    sql
 }

@@ -62,11 +62,17 @@ pub fn tokens(sql: &str, lexicon: Lexicon) -> Result<Vec<Token<'_>>, String> {
 
 /// Whether one of the words stands outside all brackets.
 pub fn at_top_level(tokens: &[Token], words: &[&str]) -> bool {
+    split_at_top_level(tokens, words).len() > 1
+}
+
+/// The parts between those of the words that stand outside all brackets. There is always one.
+pub fn split_at_top_level<'a, 't>(tokens: &'a [Token<'t>], words: &[&str]) -> Vec<&'a [Token<'t>]> {
     let mut depth = 0;
-    tokens.iter().any(|token| {
+    let is_separator = |token: &Token| {
         depth += i32::from(token.is(&["("])) - i32::from(token.is(&[")"]));
         depth == 0 && token.is(words)
-    })
+    };
+    tokens.split(is_separator).collect()
 }
 
 fn next(sql: &str, lexicon: Lexicon) -> Option<(Option<Class>, usize)> {

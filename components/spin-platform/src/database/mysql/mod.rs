@@ -150,7 +150,7 @@ impl Session for Connection {
         // Spin cannot read a long computed text, such as a geometry's, but can read a table's column of it.
         if statement.columns.is_some()
             && columns.iter().any(|column| matches!(column.data_type, DbDataType::Other))
-            && let Some(sql) = materialized(&Mysql, &statement.sql, columns.len())
+            && let Some(sql) = materialized(&Mysql, &statement.sql)
         {
             drop(started);
             started = self.start(&sql, parameters).await?;
