@@ -21,7 +21,8 @@ use crate::plan::query::allowed_methods;
 use crate::plan::{Branch, Budget, Layout, Outline, body_shape};
 use crate::plugins::attributes;
 use crate::problem::Problem;
-use crate::render::{Reply, whole_document};
+use crate::render::Reply;
+use crate::run::whole_document;
 
 pub async fn list(listing: &Listing, call: &Call<'_>, caller: &Caller<'_>) -> Result<Reply, Problem> {
     if call.method != Method::Get {

@@ -17,12 +17,14 @@ pub struct Problem {
     pub cause: Cause,
 }
 
-/// What the database objected to, where the request may get on without.
+/// What the database objected to, where a later stage acts on that.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cause {
     Other,
     /// The transaction could only read.
     ReadOnly,
+    /// A column may not be NULL.
+    MissingValue,
 }
 
 impl Problem {

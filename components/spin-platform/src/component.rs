@@ -46,7 +46,7 @@ impl interface::Guest for Platform {
         let transaction = database::Transaction::start(&source, InnerCommit::Absent, timeout_ms)
             .await
             .map_err(outside_a_run)?;
-        let effect = transaction.run_each(&statement).await?;
+        let effect = transaction.run_each(&statement, false).await?;
         transaction.finish().await.map(|()| effect).map_err(outside_a_run)
     }
 
@@ -73,8 +73,8 @@ impl GuestTransaction for database::Transaction {
         Self::start(&source, inner_commit, timeout_ms).await.map(interface::Transaction::new)
     }
 
-    async fn execute(&self, statement: Statement) -> Result<Effect, FailedRun> {
-        self.run_each(&statement).await
+    async fn execute(&self, statement: Statement, recoverable: bool) -> Result<Effect, FailedRun> {
+        self.run_each(&statement, recoverable).await
     }
 
     async fn commit(&self) -> Result<(), Failure> {

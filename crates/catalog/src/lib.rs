@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 pub use self::model::{Model, NamedRelation, View};
 pub use self::native::{Class, Field, Native, Quirk};
 pub use self::reflected::{Declared, ForeignKey, Reflected};
-pub use self::table::{OwnOrder, SortedBy, Table};
+pub use self::table::{OwnOrder, SortedBy, Table, Triggers};
 
 #[derive(Debug, Default)]
 pub struct Catalog {
@@ -109,6 +109,22 @@ impl Catalog {
 
     pub fn target(&self, join: &Join) -> &Rc<Table> {
         &self.tables[join.target]
+    }
+
+    /// Whether its foreign keys lead through other tables back to it, so that some row must come before its parent.
+    pub fn is_in_a_circle(&self, table: &Table) -> bool {
+        let parents = |child: &Table| -> Vec<usize> {
+            let joins = child.relations.iter().map(|relation| &relation.join);
+            let upward = joins.filter(|join| join.cardinality == Cardinality::ToOne);
+            upward.filter(|join| self.target(join).name != child.name).map(|join| join.target).collect()
+        };
+        let (mut waiting, mut met) = (parents(table), BTreeSet::new());
+        while let Some(position) = waiting.pop() {
+            if met.insert(position) {
+                waiting.extend(parents(&self.tables[position]));
+            }
+        }
+        met.iter().any(|&position| self.tables[position].name == table.name)
     }
 
     /// The foreign keys by which a row of the table refers to another of its rows.

@@ -14,6 +14,11 @@ pub struct Table {
     pub own_order: OwnOrder,
     /// Policies of the database decide which rows a login sees and changes.
     pub has_row_security: bool,
+    pub triggers: Triggers,
+    /// Its own definition has SQLite pass over a row that clashes with another.
+    pub ignores_conflicts: bool,
+    /// What is written to it stays, whatever becomes of the transaction.
+    pub lacks_transactions: bool,
     /// An INSERT into it can return the new row.
     pub can_return: bool,
     pub columns: Vec<Column>,
@@ -38,6 +43,16 @@ pub struct Table {
     pub methods: Option<Vec<String>>,
     pub plugins: Vec<String>,
     pub view: View<usize>,
+}
+
+/// Whether triggers, rules or conflict clauses may make of a change something other than what was asked.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Triggers {
+    #[default]
+    Absent,
+    /// The login is not told.
+    Unknown,
+    Present,
 }
 
 /// The order that a view gives its rows.

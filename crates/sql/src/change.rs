@@ -1,6 +1,6 @@
 //! Statements that write.
 
-use rowgate_catalog::Quirk;
+use rowgate_catalog::{Quirk, Table};
 use rowgate_rows::Value;
 
 use crate::text::Sql;
@@ -11,8 +11,20 @@ pub struct Assignment<'a> {
     pub value: Value<'a>,
 }
 
-/// To be run once a row, with a `stored` value for each of `columns`. Its result, if any, is the row's key.
-pub fn insert(dialect: &'static dyn Dialect, scope: &Scope, columns: &[usize], may_read: bool) -> Statement {
+/// A place in a transaction that it can go back to.
+pub const SAVEPOINT: &str = "SAVEPOINT rowgate";
+pub const BACK_TO_SAVEPOINT: &str = "ROLLBACK TO rowgate";
+pub const RELEASE_SAVEPOINT: &str = "RELEASE rowgate";
+
+/// For one row it takes a `stored` value for each of `columns`, and for more what `pack_rows` makes of theirs.
+/// Its result, if any, is each row's key.
+pub fn insert(
+    dialect: &'static dyn Dialect,
+    scope: &Scope,
+    columns: &[usize],
+    rows: usize,
+    may_read: bool,
+) -> Statement {
     let table = &*scope.table;
     let mut sql = Sql::new(dialect).without_alias();
     sql.push("INSERT").push(guard(dialect, scope)).push(" INTO ").table(table);
@@ -24,16 +36,31 @@ pub fn insert(dialect: &'static dyn Dialect, scope: &Scope, columns: &[usize], m
         if columns.iter().any(|&column| table.field(column).is(Quirk::AlwaysNumbered)) {
             sql.push(" OVERRIDING SYSTEM VALUE");
         }
-        sql.push(" VALUES (").each(columns, ", ", |sql, &column| {
-            dialect.inserted(sql, table, table.field(column), &Value::Null);
-            sql
-        });
-        sql.push(")");
+        if rows == 1 {
+            write_values(&mut sql, table, columns, 1)
+        } else {
+            dialect.write_rows(&mut sql, table, columns, rows)
+        }
     }
-    if may_read && dialect.returns_key(table, columns) {
+    if may_read && table.can_return && !table.key.is_empty() {
         sql.push(" RETURNING ").results(table, table.key.iter().copied());
     }
     sql.finish()
+}
+
+pub(crate) fn write_values(sql: &mut Sql, table: &Table, columns: &[usize], rows: usize) {
+    sql.push(" VALUES ").each(0..rows, ", ", |sql, _| {
+        sql.push("(").each(columns, ", ", |sql, &column| {
+            sql.dialect.inserted(sql, table, table.field(column), &Value::Null);
+            sql
+        });
+        sql.push(")")
+    });
+}
+
+/// The greatest power of two that is no more than `rows`, and whose values are no more than `max_parameters`.
+pub(crate) fn rows_within(rows: usize, width: usize, max_parameters: usize) -> usize {
+    1 << rows.min(max_parameters / width.max(1)).max(1).ilog2()
 }
 
 pub fn update(dialect: &'static dyn Dialect, scope: &Scope, assignments: &[Assignment]) -> Statement {

@@ -1,16 +1,16 @@
 //! Where one database's SQL differs from another's. A dialect's folder has a file for each trait.
 
 use rowgate_catalog::{Field, Table};
-use rowgate_rows::Value;
+use rowgate_rows::{BatchBuilder, Value};
 
 use crate::template::{Described, Lexicon, Usage};
 use crate::text::Sql;
 use crate::tie::Tie;
 use crate::{Complaint, DatabaseError, Operand, Page, Select, Statement, servers};
 
-pub trait Dialect: Grammar + Values + Conditions + Complaints {}
+pub trait Dialect: Grammar + Values + Conditions + Writes + Complaints {}
 
-impl<D: Grammar + Values + Conditions + Complaints> Dialect for D {}
+impl<D: Grammar + Values + Conditions + Writes + Complaints> Dialect for D {}
 
 pub trait Grammar {
     fn name_quote(&self) -> char;
@@ -75,34 +75,6 @@ pub trait Grammar {
     /// What orders the rows of a table that has no key.
     fn row_identity(&self) -> Option<&'static str> {
         None
-    }
-
-    /// After INSERT or UPDATE. Keeps a table's own definition from having a clashing row replaced.
-    fn never_replacing(&self) -> &'static str {
-        ""
-    }
-
-    /// The end of an INSERT that names no column.
-    fn only_defaults(&self) -> &'static str {
-        " DEFAULT VALUES"
-    }
-
-    /// Whether an INSERT of these columns should return the key, rather than have it worked out.
-    fn returns_key(&self, table: &Table, _columns: &[usize]) -> bool {
-        !table.key.is_empty()
-    }
-
-    /// A change cannot read its own table, unless through a copy; a DELETE names its alias twice.
-    fn guards_changed_table(&self) -> bool {
-        false
-    }
-
-    /// Puts off the checking of foreign keys until the commit, as far as that can be done.
-    fn defer_foreign_keys(&self) -> Option<&'static str>;
-
-    /// Whether that reaches foreign keys that were not declared deferrable.
-    fn defers_every_foreign_key(&self) -> bool {
-        false
     }
 
     fn lexicon(&self) -> Lexicon;
@@ -225,6 +197,69 @@ pub trait Conditions {
 
     fn like(&self, sql: &mut Sql, field: Field, pattern: &str) {
         sql.shown(field).push(" LIKE ").bind(Value::text(pattern.to_owned())).push(servers::LIKE_ESCAPE);
+    }
+}
+
+pub trait Writes {
+    /// After INSERT or UPDATE. Keeps a table's own definition from having a clashing row replaced.
+    fn never_replacing(&self) -> &'static str {
+        ""
+    }
+
+    /// The end of an INSERT that names no column.
+    fn only_defaults(&self) -> &'static str {
+        " DEFAULT VALUES"
+    }
+
+    /// A change cannot read its own table, unless through a copy; a DELETE names its alias twice.
+    fn guards_changed_table(&self) -> bool {
+        false
+    }
+
+    /// Puts off the checking of foreign keys until the commit, as far as that can be done.
+    fn defer_foreign_keys(&self) -> Option<&'static str>;
+
+    /// Whether that reaches foreign keys that were not declared deferrable.
+    fn defers_every_foreign_key(&self) -> bool {
+        false
+    }
+
+    /// How many of the waiting rows one INSERT should take. Few different numbers make for few statements.
+    fn rows_per_insert(&self, waiting: usize, width: usize) -> usize;
+
+    /// What follows the columns of an INSERT of so many rows.
+    fn write_rows(&self, sql: &mut Sql, table: &Table, columns: &[usize], count: usize);
+
+    /// The parameters for that, as a batch of one row. Takes `stored` values.
+    fn pack_rows(&self, rows: &[Vec<Value>]) -> Vec<u8> {
+        let mut parameters = BatchBuilder::new(rows.iter().map(Vec::len).sum());
+        rows.iter().flatten().for_each(|value| parameters.push(value));
+        parameters.end_row();
+        parameters.finish()
+    }
+
+    /// Whether a statement that fails leaves its transaction just as it was.
+    fn undoes_failed_statement(&self) -> bool {
+        false
+    }
+
+    /// A count that grows with each row that the transaction or its triggers write. None where no trigger can
+    /// pass over a row, or change one after it was returned.
+    fn rows_written(&self) -> Option<&'static str>;
+
+    /// By how much the number of each row of one INSERT exceeds the last, where only the first is told.
+    fn numbering_step(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Has the column's next number be above one that was given to it.
+    fn number_on_from(&self, _field: Field, _highest: i64) -> Option<Statement> {
+        None
+    }
+
+    /// Whether the column's values pass through a clock on which an hour may come twice.
+    fn is_written_by_local_clock(&self, _field: Field) -> bool {
+        false
     }
 }
 

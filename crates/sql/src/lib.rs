@@ -20,7 +20,7 @@ pub mod mysql;
 pub mod postgres;
 pub mod sqlite;
 
-pub use change::{Assignment, delete, insert, update};
+pub use change::{Assignment, BACK_TO_SAVEPOINT, RELEASE_SAVEPOINT, SAVEPOINT, delete, insert, update};
 pub use complaint::{Complaint, DatabaseError};
 pub use dialect::Dialect;
 pub use order::{Order, SortKey};

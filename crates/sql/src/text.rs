@@ -39,6 +39,8 @@ pub struct Sql {
     has_alias: bool,
     /// What the next table that is written stands for.
     derived_table: Option<Statement>,
+    /// The position of the column of `given` that stands in for each value.
+    given_column: Option<usize>,
     /// How many subqueries that must see the table around them have been entered.
     depth: usize,
     text: String,
@@ -55,6 +57,7 @@ impl Sql {
             runs_user_code: false,
             has_alias: true,
             derived_table: None,
+            given_column: None,
             depth: 0,
             text,
             parameters: Vec::new(),
@@ -179,8 +182,19 @@ impl Sql {
     }
 
     pub(crate) fn bind(&mut self, value: Value<'static>) -> &mut Self {
+        if let Some(position) = self.given_column {
+            return self.push("given.column").number(position + 1);
+        }
         self.parameters.push(value);
         self.dialect.placeholder(self.parameters.len(), &mut self.text);
+        self
+    }
+
+    /// Writes a column of the table `given` wherever a value would be bound.
+    pub(crate) fn with_given_column(&mut self, position: usize, write: impl FnOnce(&mut Self)) -> &mut Self {
+        self.given_column = Some(position);
+        write(self);
+        self.given_column = None;
         self
     }
 

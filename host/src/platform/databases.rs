@@ -60,7 +60,7 @@ impl Databases {
             return self.file(file).map_err(outside_a_run)?.write(statement, timeout_ms).await;
         }
         let transaction = self.begin(source, InnerCommit::Absent, timeout_ms).await.map_err(outside_a_run)?;
-        let effect = transaction.execute(statement).await?;
+        let effect = transaction.execute(statement, false).await?;
         transaction.commit().await.map(|()| effect).map_err(outside_a_run)
     }
 
@@ -100,10 +100,10 @@ fn own_state() -> Failure {
 }
 
 impl Transaction {
-    pub(super) async fn execute(&self, statement: Statement) -> Result<Effect, FailedRun> {
+    pub(super) async fn execute(&self, statement: Statement, recoverable: bool) -> Result<Effect, FailedRun> {
         match self {
             Self::File(transaction) => transaction.execute(statement).await,
-            Self::Server(transaction) => transaction.execute(statement).await,
+            Self::Server(transaction) => transaction.execute(statement, recoverable).await,
         }
     }
 

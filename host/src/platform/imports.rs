@@ -98,8 +98,9 @@ impl<T> database::HostTransactionWithStore<T> for Host {
         host: &Accessor<T, Self>,
         transaction: Resource<Transaction>,
         statement: Statement,
+        recoverable: bool,
     ) -> Result<Result<Effect, FailedRun>> {
-        Ok(share(host, &transaction)?.execute(statement).await)
+        Ok(share(host, &transaction)?.execute(statement, recoverable).await)
     }
 
     async fn commit(

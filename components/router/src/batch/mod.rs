@@ -135,7 +135,12 @@ impl Batch<'_> {
         if is_capped {
             call.modifiers.page.limit = Some(MAX_READ_ROWS);
         }
-        let permit = authorize(plan(&address, &call, database, catalog)?, database, catalog, &call)?;
+        let plan = plan(&address, &call, database, catalog)?;
+        // Elsewhere they are checked at once, so that a fault is told with its step.
+        if plan.action.written_table().is_some_and(|table| catalog.is_in_a_circle(table)) {
+            database.connector.defer_foreign_keys().await?;
+        }
+        let permit = authorize(plan, database, catalog, &call)?;
         let outcome = Box::pin(run(permit, database, &call, &mut Upload::new(body.into(), None))).await?;
         if is_capped && matches!(&outcome, Outcome::Rows(rows) if rows.next.is_some()) {
             return Err(Problem::new(413, format!("A step may read {MAX_READ_ROWS} rows at most.")));

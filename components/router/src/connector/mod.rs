@@ -79,7 +79,7 @@ impl Connector {
     pub async fn try_read(&self, statement: database::Statement, length: Length) -> Result<Batches, Failure> {
         let _lap = self.lap();
         if let Some(transaction) = &self.joined {
-            return Ok(transaction.execute(statement).await.map_err(|failed| failed.failure)?.into());
+            return Ok(transaction.execute(statement, false).await.map_err(|failed| failed.failure)?.into());
         }
         let query = Query { statement, short: length == Length::Short, timeout_ms: self.timeout_ms };
         let rows = database::read(Source::clone(&self.source), query).await?;
@@ -119,9 +119,27 @@ impl Connector {
     pub async fn write(&self, statement: database::Statement) -> Result<Effect, FailedRun> {
         let _lap = self.lap();
         match &self.joined {
-            Some(transaction) => transaction.execute(statement).await,
+            Some(transaction) => transaction.execute(statement, false).await,
             None => database::write(Source::clone(&self.source), statement, self.timeout_ms).await,
         }
+    }
+
+    /// For a statement of our own that breaks no constraint.
+    pub async fn command(&self, statement: Statement) -> Result<(), Problem> {
+        self.write(self.packed(statement)?).await.map(drop).map_err(|failed| self.problem(&failed.failure))
+    }
+
+    /// As far as the database can, until the commit.
+    pub async fn defer_foreign_keys(&self) -> Result<(), Problem> {
+        match self.dialect.defer_foreign_keys() {
+            Some(sql) => self.command(Statement::command(sql)).await,
+            None => Ok(()),
+        }
+    }
+
+    /// Whether each statement takes a round trip.
+    pub fn is_remote(&self) -> bool {
+        !matches!(*self.source, Source::Sqlite(_))
     }
 
     pub fn is_joined(&self) -> bool {
@@ -205,6 +223,12 @@ impl Connector {
 }
 
 impl Work {
+    /// After a refusal the transaction is still open.
+    pub async fn attempt(&self, statement: database::Statement) -> Result<Effect, FailedRun> {
+        let _lap = self.connector.lap();
+        self.transaction.execute(statement, true).await
+    }
+
     pub async fn commit(&self) -> Result<(), Failure> {
         let _lap = self.connector.lap();
         if self.is_outermost { self.transaction.commit().await } else { Ok(()) }

@@ -54,6 +54,15 @@ pub struct Doubt {
 }
 
 impl Action {
+    /// The table whose rows it adds, changes or deletes.
+    pub fn written_table(&self) -> Option<&Table> {
+        match self {
+            Self::Insert(insert) => Some(&insert.scope.table),
+            Self::Update { target, .. } | Self::Delete(target) => Some(&target.scope.table),
+            Self::Read(_) | Self::Hold(_) | Self::Query(_) | Self::Options(_) => None,
+        }
+    }
+
     pub fn writes(&self) -> bool {
         match self {
             Self::Read(_) | Self::Options(_) => false,

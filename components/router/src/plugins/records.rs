@@ -42,7 +42,7 @@ pub async fn judge_delete(table: &Table, rows: &[Vec<Value<'_>>], actor: &Actor)
 pub async fn judge_update(
     table: &Table,
     rows: Option<&[Vec<Value<'_>>]>,
-    sent: &[Assignment<'_>],
+    sent: &[&Assignment<'_>],
     actor: &Actor,
 ) -> Result<Vec<Records>, Problem> {
     let Some(rows) = rows.filter(|_| !table.plugins.is_empty()) else { return Ok(Vec::new()) };

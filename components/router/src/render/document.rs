@@ -1,7 +1,7 @@
 //! Moves rows from the database through the `formats` component.
 
 use rowgate_config::Settings;
-use rowgate_rows::{BATCH_BYTES, BatchBuilder, Value};
+use rowgate_rows::BATCH_BYTES;
 use rowgate_shapes::{Document, Format};
 
 use crate::component::formats::Writer;
@@ -81,22 +81,6 @@ impl DocumentStream {
             return Err(too_many_rows(self.max_embedded_rows));
         }
         Ok(true)
-    }
-}
-
-/// For the few rows that the gateway makes itself.
-pub fn whole_document(document: &Document, rows: &[Vec<Value>]) -> Result<Vec<u8>, Problem> {
-    let mut batch = BatchBuilder::new(document.shapes[0].columns.len());
-    rows.iter().for_each(|row| batch.push_row(row));
-    let writer = Writer::new(document);
-    writer.feed(&[batch.finish()]).map_err(Problem::internal)?;
-    let mut bytes = Vec::new();
-    loop {
-        let piece = writer.write().map_err(Problem::internal)?;
-        bytes = joined(bytes, piece.text.into());
-        if piece.hungry {
-            return Ok(joined(bytes, writer.finish().map_err(Problem::internal)?));
-        }
     }
 }
 

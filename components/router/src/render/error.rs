@@ -5,11 +5,12 @@ use rowgate_config::Definitions;
 use rowgate_rows::Value;
 use rowgate_shapes::{Arrangement, Column, Document, Kind, Shape, Style};
 
-use super::{Reply, whole_document};
+use super::Reply;
 use crate::authenticate::Caller;
 use crate::parse::{error_format, wants_page};
 use crate::problem::Problem;
 use crate::request::Head;
+use crate::run::whole_document;
 use crate::{styles, ui};
 
 /// Proxies refuse responses with much longer headers.

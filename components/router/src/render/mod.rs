@@ -10,7 +10,7 @@ use rowgate_shapes::Format;
 
 use self::created::Paths;
 use self::document::DocumentStream;
-pub use self::document::{Envelope, whole_document};
+pub use self::document::Envelope;
 pub use self::error::problem;
 use self::reply::PLAIN_TEXT;
 pub use self::reply::Reply;

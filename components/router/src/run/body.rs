@@ -1,22 +1,23 @@
 //! Reads a request's body as records, a part at a time.
 
-use rowgate_catalog::Field;
+use rowgate_catalog::{Field, Table, Triggers};
 use rowgate_notation::{excerpt, spelled};
 use rowgate_rows::Value;
-use rowgate_shapes::{Format, Records, Shape};
+use rowgate_shapes::{Arrangement, Document, Format, Records, Shape, Style};
 use rowgate_sql::Dialect;
 
+use super::whole_document;
 use crate::component::formats::{Expectation, Hints, Purpose, Reader, Unreadable};
 use crate::component::schema::{self, Change, Checked};
 use crate::parse::{Call, body_charset};
-use crate::problem::Problem;
+use crate::problem::{Cause, Problem};
 use crate::request::Upload;
 
 pub struct BodyReader<'a> {
     upload: &'a mut Upload,
     call: &'a Call<'a>,
     reader: Reader,
-    format: Format,
+    pub format: Format,
     received: u64,
     pub is_done: bool,
 }
@@ -26,6 +27,22 @@ pub struct BodyReader<'a> {
 pub struct Position {
     pub node: u64,
     line: Option<u64>,
+}
+
+/// What was let by in a body only because a trigger might fill it in.
+#[derive(Clone, Default)]
+pub struct Omission(Option<(Problem, Triggers)>);
+
+impl Omission {
+    /// If the database misses a value too, that is a fault of the body after all.
+    pub fn blame(&self, problem: Problem) -> Problem {
+        match self.0.clone().filter(|_| problem.cause == Cause::MissingValue) {
+            None => problem,
+            // Our own words would also name the columns that the trigger did fill in.
+            Some((_, Triggers::Present)) => Problem { status: 400, ..problem },
+            Some((own, _)) => Problem { cause: problem.cause, ..own },
+        }
+    }
 }
 
 impl Position {
@@ -94,6 +111,18 @@ impl<'a> BodyReader<'a> {
         Ok(Vec::new())
     }
 
+    /// The same, until they fill at least so many bytes.
+    pub async fn next_of_size(&mut self, bytes: usize) -> Result<Vec<Records>, Problem> {
+        let mut groups = self.next().await?;
+        let mut size = size_of(&groups);
+        while size < bytes && !self.is_done {
+            let more = self.next().await?;
+            size += size_of(&more);
+            groups.extend(more);
+        }
+        Ok(groups)
+    }
+
     /// The body's one record, as a group of its own.
     pub async fn only_record(&mut self) -> Result<Records, Problem> {
         let mut only = None;
@@ -112,6 +141,43 @@ impl<'a> BodyReader<'a> {
     pub fn check(&self, shape: &Shape, change: Change, groups: &[Records]) -> Result<Vec<Checked>, Problem> {
         schema::check(shape, change, groups)
             .map_err(|faults| self.unreadable(&faults.join(" ")).unless_stale())
+    }
+
+    /// As `check`, but where there may be a trigger, only the database can tell whether a value is missing.
+    pub fn check_for(
+        &self,
+        table: &Table,
+        shape: &Shape,
+        change: Change,
+        groups: &[Records],
+    ) -> Result<(Vec<Checked>, Omission), Problem> {
+        // The rows before the one that is refused would stay.
+        let is_worth_a_try = table.triggers == Triggers::Present
+            || (table.triggers == Triggers::Unknown && !table.lacks_transactions);
+        match self.check(shape, change, groups) {
+            Err(fault) if is_worth_a_try => match self.check(&shape.all_optional(), change, groups) {
+                Ok(checked) => Ok((checked, Omission(Some((fault, table.triggers))))),
+                Err(other) => Err(if table.triggers == Triggers::Present { other } else { fault }),
+            },
+            checked => Ok((checked?, Omission::default())),
+        }
+    }
+
+    /// What this body would hold, were it these values just as they are served. None if they cannot be read back.
+    pub fn as_served(&self, shape: Shape, values: Vec<Value>) -> Option<Records> {
+        let style = Style { nil_visible: true, csv_header: true, ..self.call.modifiers.style.clone() };
+        let reader = Reader::new(&Expectation {
+            format: self.format,
+            style: style.clone(),
+            table: shape.name.clone(),
+            columns: shape.columns.clone(),
+            purpose: Purpose::Changes,
+            hints: Hints { charset: None, delimiter: None, decimal_mark: None, date_order: None },
+            max_record_bytes: self.call.settings.max_record_bytes,
+        });
+        let (format, shapes, arrangement) = (self.format, vec![shape], Arrangement::One);
+        let document = Document { format, shapes, arrangement, bare: false, style, schema_url: None };
+        reader.read(&whole_document(&document, &[values]).ok()?, true).ok()?.pop()
     }
 
     /// Refuses a value that is of its column's kind, but that this database would not keep as it is.
@@ -138,6 +204,10 @@ impl<'a> BodyReader<'a> {
             language.extension().to_ascii_uppercase()
         ))
     }
+}
+
+fn size_of(groups: &[Records]) -> usize {
+    groups.iter().map(|group| group.rows.len()).sum()
 }
 
 fn refuse_past_limit(call: &Call, bytes: u64) -> Result<(), Problem> {

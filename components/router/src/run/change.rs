@@ -5,9 +5,12 @@ use rowgate_rows::Value;
 use rowgate_shapes::Records;
 use rowgate_sql::{Assignment, Scope, Select, Statement};
 
-use super::body::{BodyReader, Position};
+use super::body::{BodyReader, Omission, Position};
+use super::clock::{AmbiguousDays, with_fixed_offset};
 use super::conflict::{Attempt, explain};
-use super::{Outcome, no_such_record, rules, version};
+use super::echo::Echo;
+use super::untouched::Before;
+use super::{Outcome, rules, version};
 use crate::authorize::Reached;
 use crate::component::schema::Change;
 use crate::connector::{Connector, Length, Work, rows_of};
@@ -40,15 +43,19 @@ pub async fn update(
     let mut reader = BodyReader::new(upload, call, body.format, body.purpose, &body.shape)?;
     let record = reader.only_record().await?;
     let update = Update { target, body: &body, reader: &reader, actor: &Actor::new(database, call) };
-    let sent = update.assignments(record, &body, &database.connector)?;
-    if sent.is_empty() {
-        return Err(reader.unreadable("The body sets no column that can be written."));
+    match update.assignments(record.clone(), &body, &database.connector) {
+        Ok((sent, _)) if sent.is_empty() => {
+            return Err(reader.unreadable("The body sets no column that can be written."));
+        }
+        // In one record, what is refused may be just what was served.
+        Err(problem) if !target.is_one => return Err(problem),
+        _ => {}
     }
 
     let work = database.connector.begin().await?;
     version::require_expected(target, &body.positions, &work).await?;
-    let changed = update.apply(&sent, &work, "").await?;
-    conclude(target, changed, work, Attempt::Update(&target.scope.table)).await
+    update.apply(record, &[], &work, "").await?;
+    conclude(work, Attempt::Update(&target.scope.table)).await
 }
 
 pub async fn delete(target: &Target, database: &Reached<'_>, call: &Call<'_>) -> Result<Outcome, Problem> {
@@ -59,48 +66,56 @@ pub async fn delete(target: &Target, database: &Reached<'_>, call: &Call<'_>) ->
     if let Some(rows) = &inspected {
         records::judge_delete(&scope.table, rows, &Actor::new(database, call)).await?;
     }
+    let before = Before::look(scope, &work.connector).await?;
     let changed = execute(rowgate_sql::delete(work.connector.dialect, scope), &work, attempt, "").await?;
     refuse_surplus(target, changed, inspected.as_deref())?;
-    conclude(target, changed, work, attempt).await
+    if changed == 0 {
+        before.explain(scope, &work.connector, "").await?;
+    }
+    conclude(work, attempt).await
 }
 
 impl Update<'_> {
     /// For one record of a longer body, whose key has found the target.
     pub async fn apply_beside_key(&self, record: Records, work: &Work) -> Result<(), Problem> {
-        let place = Position::of(&record, 0).as_prefix();
-        let mut sent = self.assignments(record, self.body, &work.connector)?;
-        sent.retain(|assignment| !self.target.scope.table.key.contains(&assignment.column));
-        match sent.is_empty() || self.apply(&sent, work, &place).await? > 0 {
-            true => Ok(()),
-            false if !self.target.scope.rules.is_empty() => {
-                Err(Problem::denied(&format!("{place}A row rule keeps that row from you.")))
+        let (scope, place) = (&self.target.scope, Position::of(&record, 0).as_prefix());
+        self.apply(record, &scope.table.key, work, &place).await.map_err(|problem| match problem.status {
+            404 if !scope.rules.is_empty() => {
+                Problem::denied(&format!("{place}A row rule keeps that row from you."))
             }
-            false => Err(Problem::new(409, format!("{place}The row was deleted meanwhile."))),
-        }
+            404 => Problem::new(409, format!("{place}The row was deleted meanwhile.")),
+            _ => problem,
+        })
     }
 
-    /// Gives the number of rows that it reached.
-    async fn apply(&self, sent: &[Assignment<'_>], work: &Work, place: &str) -> Result<u64, Problem> {
-        let (scope, table) = (&self.target.scope, &*self.target.scope.table);
-        let (dialect, attempt) = (work.connector.dialect, Attempt::Update(table));
-        let inspected = inspect(scope, !scope.rules.is_empty(), work).await?;
-        let amendments = records::judge_update(table, inspected.as_deref(), sent, self.actor).await?;
+    /// The columns that are `kept` are not set.
+    async fn apply(&self, record: Records, kept: &[usize], work: &Work, place: &str) -> Result<(), Problem> {
+        let (scope, table, connector) = (&self.target.scope, &*self.target.scope.table, &work.connector);
+        let echo = match self.target.is_one {
+            true => Echo::in_record(&record, &self.body.shape, scope, self.reader, work).await?,
+            false => Echo::default(),
+        };
+        let (mut sent, omission) = self.assignments(echo.strip(record, table)?, self.body, connector)?;
+        sent.retain(|assignment| !kept.contains(&assignment.column));
 
-        let mut changed = 0;
-        let mut new_keys = Vec::new();
+        let inspected = inspect(scope, !scope.rules.is_empty(), work).await?;
+        let all_sent: Vec<_> = sent.iter().chain(&echo.0).filter(|it| !kept.contains(&it.column)).collect();
+        let amendments = records::judge_update(table, inspected.as_deref(), &all_sent, self.actor).await?;
+
+        let (mut changed, mut new_keys) = (0, Vec::new());
         if amendments.is_empty() {
-            changed = execute(rowgate_sql::update(dialect, scope, sent), work, attempt, place).await?;
-            new_keys.extend(inspected.iter().flatten().map(|row| key_after(table, row, sent)));
+            changed = set(scope, &sent, work, place).await.map_err(|problem| omission.blame(problem))?;
+            new_keys.extend(inspected.iter().flatten().map(|row| key_after(table, row, &sent)));
         }
         for (row, amended) in inspected.iter().flatten().zip(amendments) {
-            let own =
-                self.assignments(amended, &Body::changes_to(table, self.body.format), &work.connector)?;
-            changed +=
-                execute(rowgate_sql::update(dialect, &only(row, scope)?, &own), work, attempt, place).await?;
+            let (amended, body) =
+                (echo.strip_unamended(amended, table)?, Body::changes_to(table, self.body.format));
+            let (own, omission) = self.assignments(amended, &body, connector)?;
+            changed += set(&only(row, scope)?, &own, work, place).await.map_err(|it| omission.blame(it))?;
             new_keys.push(key_after(table, row, &own));
         }
-        rules::require_kept(scope, &new_keys, &work.connector).await?;
-        refuse_surplus(self.target, changed, inspected.as_deref()).map(|()| changed)
+        rules::require_kept(scope, &new_keys, connector).await?;
+        refuse_surplus(self.target, changed, inspected.as_deref())
     }
 
     fn assignments(
@@ -108,10 +123,11 @@ impl Update<'_> {
         record: Records,
         body: &Body,
         connector: &Connector,
-    ) -> Result<Vec<Assignment<'static>>, Problem> {
+    ) -> Result<(Vec<Assignment<'static>>, Omission), Problem> {
         let (table, position) = (&self.target.scope.table, Position::of(&record, 0));
         let mut assignments = Vec::new();
-        for record in &self.reader.check(&body.shape, Change::Update, &[record])? {
+        let (checked, omission) = self.reader.check_for(table, &body.shape, Change::Update, &[record])?;
+        for record in &checked {
             let columns = record.columns.iter().map(|&column| body.positions[column as usize]);
             for (column, value) in columns.zip(rows_of(&record.rows)?.into_iter().flatten()) {
                 self.reader.check_fit(connector.dialect, table.field(column), &value, position)?;
@@ -120,8 +136,33 @@ impl Update<'_> {
         }
         // Like a generated column, it was only sent back.
         assignments.retain(|assignment| !table.field(assignment.column).is(Quirk::AlwaysNumbered));
-        Ok(assignments)
+        Ok((assignments, omission))
     }
+}
+
+/// Gives the number of rows that it reached.
+async fn set(
+    scope: &Scope,
+    assignments: &[Assignment<'_>],
+    work: &Work,
+    place: &str,
+) -> Result<u64, Problem> {
+    if assignments.is_empty() {
+        return Ok(0);
+    }
+    let (table, connector, dialect) = (&*scope.table, &work.connector, work.connector.dialect);
+    let fields = assignments.iter().map(|it| (table.field(it.column), &it.value));
+    let stored: Vec<_> = fields.map(|(field, value)| (field, dialect.stored(field, value))).collect();
+    let days = AmbiguousDays::among(stored.iter().map(|(field, value)| (*field, value)), connector).await?;
+
+    let before = Before::look(scope, connector).await?;
+    let update =
+        execute(rowgate_sql::update(dialect, scope, assignments), work, Attempt::Update(table), place);
+    let changed = with_fixed_offset(!days.is_empty(), connector, update).await?;
+    if changed == 0 {
+        before.explain(scope, connector, place).await?;
+    }
+    Ok(changed)
 }
 
 /// The rows that are about to change, locked, if a plugin or anything else needs them.
@@ -186,12 +227,9 @@ fn refuse_surplus(target: &Target, changed: u64, inspected: Option<&[Row]>) -> R
     Ok(())
 }
 
-async fn conclude(
-    target: &Target,
-    changed: u64,
-    work: Work,
-    attempt: Attempt<'_>,
-) -> Result<Outcome, Problem> {
-    work.commit().await.map_err(|failure| explain(failure, &work.connector, attempt, ""))?;
-    if changed == 0 { Err(no_such_record(&target.scope.table.name)) } else { Ok(Outcome::Changed) }
+async fn conclude(work: Work, attempt: Attempt<'_>) -> Result<Outcome, Problem> {
+    work.commit()
+        .await
+        .map(|()| Outcome::Changed)
+        .map_err(|failure| explain(failure, &work.connector, attempt, ""))
 }

@@ -5,7 +5,7 @@ use rowgate_sql::Complaint;
 
 use crate::component::database::Failure;
 use crate::connector::Connector;
-use crate::problem::Problem;
+use crate::problem::{Cause, Problem};
 
 #[derive(Clone, Copy)]
 pub enum Attempt<'a> {
@@ -30,7 +30,10 @@ pub fn explain(failure: Failure, connector: &Connector, attempt: Attempt, place:
         Complaint::Unique(text) => {
             format!("Another row has the same unique value{}.", mentioned(table, text))
         }
-        Complaint::NotNull(text) => format!("A value is required{}.", mentioned(table, text)),
+        Complaint::NotNull(text) => {
+            let description = format!("{place}A value is required{}.", mentioned(table, text));
+            return Problem { cause: Cause::MissingValue, ..Problem::new(409, description) };
+        }
         Complaint::Check(name) if !name.is_empty() && name.chars().all(is_in_name) => {
             format!("The check '{name}' fails.")
         }

@@ -2,10 +2,14 @@
 
 mod body;
 mod change;
+mod clock;
 mod conflict;
 mod cursor;
+mod document;
+mod echo;
 mod embed;
 mod insert;
+mod lookup;
 mod page;
 mod project;
 mod query;
@@ -13,11 +17,13 @@ mod query_columns;
 mod query_write;
 mod read;
 mod rules;
+mod untouched;
 mod version;
 
 use rowgate_shapes::{Document, Shape};
 
 pub use self::cursor::Cursors;
+pub use self::document::whole_document;
 pub use self::embed::too_many_rows;
 pub use self::page::Next;
 pub use self::read::Feed;

@@ -61,7 +61,7 @@ pub async fn serve(
 pub fn problem(style: Style, problem: &Problem, head: &Head) -> Reply {
     let description = &problem.description;
     let (status, mut body) = match style {
-        Style::Sandman { .. } => (sandman::status(problem.status), json!({"message": description})),
+        Style::Sandman { .. } => (sandman::status(problem), json!({"message": description})),
         Style::RestAlchemy { .. } => {
             let number = restalchemy::error_number(problem.status);
             (problem.status, json!({"success": false, "errno": number, "error": description}))

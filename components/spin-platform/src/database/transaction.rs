@@ -7,10 +7,12 @@ use rowgate_sql::sqlite::session::LOCK_WAIT;
 
 use super::pool::{self, Lease, once_unlocked};
 use super::{Step, in_time, internal, parameter_rows};
-use crate::component::{Effect, FailedRun, Failure, Heading, InnerCommit, ResultSet, Source, Statement};
+use crate::component::{
+    Cause, Effect, FailedRun, Failure, Heading, InnerCommit, ResultSet, Source, Statement,
+};
 
 pub struct Transaction {
-    /// Taken out for each call, and put back only if that succeeds.
+    /// Taken out for each call, and put back only if that succeeds or is recoverable.
     lease: Cell<Option<Lease>>,
     timeout_ms: u32,
 }
@@ -25,7 +27,7 @@ impl Transaction {
         Ok(Self { lease: Cell::new(Some(lease.await?)), timeout_ms })
     }
 
-    pub async fn run_each(&self, statement: &Statement) -> Result<Effect, FailedRun> {
+    pub async fn run_each(&self, statement: &Statement, recoverable: bool) -> Result<Effect, FailedRun> {
         let at_the_start = |failure| FailedRun { run: 0, failure };
         let lease = self.take_lease().map_err(at_the_start)?;
         let mut effect = Effect { rows_changed: 0, results: Vec::new(), generated_ids: Vec::new() };
@@ -36,7 +38,11 @@ impl Transaction {
                 run_once(&lease, statement, &parameters, &mut effect, &mut returned),
             )
             .await;
-            outcome.map_err(|failure| FailedRun { run, failure })?;
+            if let Err(failure) = outcome {
+                let is_refusal = failure.cause == Cause::Refused && !failure.code.is_empty();
+                self.lease.set((recoverable && is_refusal).then_some(lease));
+                return Err(FailedRun { run, failure });
+            }
         }
         self.lease.set(Some(lease));
         effect.results.extend(returned.map(|(headings, rows)| ResultSet { headings, rows: rows.finish() }));

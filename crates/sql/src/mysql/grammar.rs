@@ -1,7 +1,7 @@
-use rowgate_catalog::{Class, Table};
+use rowgate_catalog::Class;
 use rowgate_notation::spelled;
 use rowgate_rows::Value;
-use rowgate_shapes::{Fallback, Kind};
+use rowgate_shapes::Kind;
 
 use super::values::in_collation;
 use super::{Mysql, instants};
@@ -71,27 +71,6 @@ impl Grammar for Mysql {
             sql.push(" LIMIT ").bind(Value::Integer(page.limit.unwrap_or(i64::MAX)));
             sql.push(" OFFSET ").bind(Value::Integer(page.offset.unwrap_or(0)));
         }
-    }
-
-    fn only_defaults(&self) -> &'static str {
-        " () VALUES ()"
-    }
-
-    /// Only MariaDB can. A key needs it if it comes from a default, or may be rounded or padded.
-    fn returns_key(&self, table: &Table, columns: &[usize]) -> bool {
-        let is_unknown = |column: &usize| match columns.contains(column) {
-            true => !matches!(table.columns[*column].kind, Kind::Integer | Kind::Text),
-            false => table.columns[*column].fallback != Fallback::Serial,
-        };
-        table.can_return && table.key.iter().any(is_unknown)
-    }
-
-    fn guards_changed_table(&self) -> bool {
-        true
-    }
-
-    fn defer_foreign_keys(&self) -> Option<&'static str> {
-        None
     }
 
     fn lexicon(&self) -> Lexicon {

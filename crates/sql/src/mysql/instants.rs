@@ -2,7 +2,10 @@
 //! autumn. The session keeps its zone all the same, since defaults, triggers and views go by it too.
 
 use rowgate_catalog::Field;
+use rowgate_rows::Value;
 
+use super::Mysql;
+use crate::Statement;
 use crate::text::Sql;
 
 /// The column's reading in UTC, which does not pass through the session's clock.
@@ -35,3 +38,27 @@ pub fn compare(sql: &mut Sql, field: Field, symbol: &'static str, operand: &dyn 
 
 /// Ends a `CONVERT_TZ(` of a reading in UTC.
 pub const TO_SESSION: &str = ", '+00:00', @@time_zone)";
+
+/// How many days `days_with_a_repeated_hour` should be given at a time.
+pub const DAYS_PER_STATEMENT: usize = 256;
+
+/// Those of the days, which are in UTC, on or near which the session's clock is put back.
+pub fn days_with_a_repeated_hour(days: &[&str]) -> Statement {
+    let mut sql = Sql::new(&Mysql);
+    let padded = days.iter().cycle().take(days.len().next_power_of_two());
+    sql.push("SELECT ").result("CAST(day AS CHAR)").push(" FROM (").each(padded, " UNION ", |sql, &day| {
+        sql.push("SELECT CAST(").bind(Value::text(day.to_owned())).push(" AS DATE) AS day")
+    });
+    sql.push(") AS days WHERE CONVERT_TZ(day + INTERVAL 27 HOUR").push(TO_SESSION);
+    sql.push(" < CONVERT_TZ(day - INTERVAL 3 HOUR").push(TO_SESSION).push(" + INTERVAL 30 HOUR");
+    sql.finish()
+}
+
+/// Between these two the session's zone is its present offset. Then no hour comes twice, and `NOW()` is the same.
+pub fn fixing_the_offset() -> [Statement; 2] {
+    let fix = "SET @rowgate_zone = @@time_zone, time_zone = CONCAT(IF(NOW() < UTC_TIMESTAMP(), '-', '+'), \
+               TIME_FORMAT(SEC_TO_TIME(ABS(TIMESTAMPDIFF(SECOND, UTC_TIMESTAMP(), NOW()))), '%H:%i'))";
+    // So that the connection is reset, should the second never be reached.
+    [fix, "SET time_zone = @rowgate_zone"]
+        .map(|sql| Statement { runs_user_code: true, ..Statement::command(sql) })
+}

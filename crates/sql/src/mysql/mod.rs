@@ -9,5 +9,6 @@ pub mod session;
 mod types;
 mod values;
 mod view_order;
+mod writes;
 
 pub struct Mysql;

@@ -1,8 +1,8 @@
-//! Asks MySQL about one database, in at most six queries. Joins are done here, as `information_schema` is slow at them.
+//! Asks MySQL about one database, in at most seven queries. Joins are done here, as `information_schema` is slow at them.
 
 use std::collections::{HashMap, HashSet};
 
-use rowgate_catalog::{Native, Quirk, Reflected, Table};
+use rowgate_catalog::{Native, Quirk, Reflected, Table, Triggers};
 use rowgate_rows::Value;
 use rowgate_shapes::Column;
 
@@ -20,12 +20,31 @@ const VERSION: &str = "
                          column_key, extra, CRC32(column_default)) AS part
         FROM information_schema.columns WHERE table_schema = $schema
         UNION ALL SELECT CONCAT_WS('|', table_name, constraint_name, referenced_table_name)
-        FROM information_schema.referential_constraints WHERE constraint_schema = $schema) AS parts";
+        FROM information_schema.referential_constraints WHERE constraint_schema = $schema
+        UNION ALL SELECT CONCAT_WS('|', event_object_table, trigger_name)
+        FROM information_schema.triggers WHERE event_object_schema = $schema
+        UNION ALL SELECT CONCAT_WS('|', table_name, engine) FROM information_schema.tables WHERE table_schema = $schema
+        UNION ALL SELECT CONCAT_WS('|', table_name, CRC32(view_definition))
+        FROM information_schema.views WHERE table_schema = $schema) AS parts";
 
-const SERVER: &str = "SELECT VERSION()";
+/// A login is told of triggers only if it may make them.
+const SERVER: &str = "
+    SELECT VERSION(), EXISTS (
+        SELECT 1 FROM (
+            SELECT grantee FROM information_schema.user_privileges WHERE privilege_type = 'TRIGGER'
+            UNION ALL SELECT grantee FROM information_schema.schema_privileges
+            WHERE privilege_type = 'TRIGGER' AND CAST($schema AS BINARY) LIKE table_schema) AS allowed
+        WHERE CAST(REPLACE(grantee, CHAR(39), '') AS BINARY) = CAST(CURRENT_USER() AS BINARY))";
+
+/// No other kind can change its own table's row.
+const TRIGGERS: &str = "
+    SELECT event_object_table FROM information_schema.triggers
+    WHERE event_object_schema = $schema AND action_timing = 'BEFORE' AND event_manipulation <> 'DELETE'";
 
 const OBJECTS: &str = "
-    SELECT table_name, CAST(table_type AS CHAR) FROM information_schema.tables
+    SELECT table_name, CAST(table_type AS CHAR),
+           engine IN (SELECT engine FROM information_schema.engines WHERE transactions = 'NO')
+    FROM information_schema.tables
     WHERE table_schema = $schema AND table_type <> 'SEQUENCE'";
 
 const SORTING_VIEWS: &str = "
@@ -68,11 +87,13 @@ pub async fn reflect<A: Asker>(asker: &A, schema: Option<&str>) -> Result<Reflec
     let views = asker.rows(about(schema, SORTING_VIEWS)).await?;
     let columns = asker.rows(about(schema, COLUMNS)).await?;
     let keys = asker.rows(about(schema, KEYS)).await?;
+    let triggers = asker.rows(about(schema, TRIGGERS)).await?;
 
     let columns: HashMap<&str, &[Row]> = grouped(&columns, 1).map(|rows| (rows[0].text(0), rows)).collect();
     let keys_by_table: HashMap<&str, &[Row]> =
         grouped(&keys, 1).map(|rows| (rows[0].text(0), rows)).collect();
     let json_columns: HashSet<_> = checks.iter().map(|check| (check.text(0), check.text(1))).collect();
+    let with_triggers: HashSet<&str> = triggers.iter().map(|trigger| trigger.text(0)).collect();
     let definitions: HashMap<&str, &str> = views.iter().map(|view| (view.text(0), view.text(1))).collect();
 
     let foreign_keys = foreign_keys(&keys).into_iter().filter(|key| !key.parent.is_empty()).collect();
@@ -85,6 +106,11 @@ pub async fn reflect<A: Asker>(asker: &A, schema: Option<&str>) -> Result<Reflec
         };
         let mut table = table(object, rows, &json_columns, server);
         add_keys(&mut table, keys_by_table.get(name).copied().unwrap_or_default());
+        table.triggers = match (with_triggers.contains(name), server.tells_of_triggers) {
+            (true, _) => Triggers::Present,
+            (false, true) => Triggers::Absent,
+            (false, false) => Triggers::Unknown,
+        };
         table.own_order = view_order::of(definitions.get(name).unwrap_or(&""), &table);
         reflected.tables.push(Table { schema: schema.map(str::to_owned), ..table });
     }
@@ -95,13 +121,18 @@ pub async fn reflect<A: Asker>(asker: &A, schema: Option<&str>) -> Result<Reflec
 struct Server {
     is_mariadb: bool,
     release: [u32; 2],
+    tells_of_triggers: bool,
 }
 
 impl Server {
     fn of(rows: &[Row]) -> Self {
         let version = rows.first().map_or("", |row| row.text(0));
         let mut numbers = version.split('.').map_while(|number| number.parse().ok());
-        Self { is_mariadb: version.contains("MariaDB"), release: [0; 2].map(|_| numbers.next().unwrap_or(0)) }
+        Self {
+            is_mariadb: version.contains("MariaDB"),
+            release: [0; 2].map(|_| numbers.next().unwrap_or(0)),
+            tells_of_triggers: rows.iter().any(|row| row.flag(1)),
+        }
     }
 
     fn has_with(self) -> bool {
@@ -156,6 +187,7 @@ fn table(object: &Row, rows: &[Row], json_columns: &HashSet<(&str, &str)>, serve
     Table {
         name: name.to_owned(),
         is_view: object.text(1).contains("VIEW"),
+        lacks_transactions: object.flag(2),
         can_return: server.has_returning(),
         columns,
         natives,

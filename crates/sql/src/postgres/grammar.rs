@@ -55,10 +55,6 @@ impl Grammar for Postgres {
         true
     }
 
-    fn defer_foreign_keys(&self) -> Option<&'static str> {
-        Some("SET CONSTRAINTS ALL DEFERRED")
-    }
-
     fn lexicon(&self) -> Lexicon {
         Lexicon::Postgres
     }

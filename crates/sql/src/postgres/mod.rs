@@ -9,5 +9,6 @@ pub mod reflection;
 pub mod session;
 mod values;
 mod view_order;
+mod writes;
 
 pub struct Postgres;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use rowgate_catalog::{Class, Native, OwnOrder, Quirk, Reflected, Table};
+use rowgate_catalog::{Class, Native, OwnOrder, Quirk, Reflected, Table, Triggers};
 use rowgate_rows::Value;
 use rowgate_shapes::{Column, Kind};
 
@@ -26,19 +26,30 @@ const VERSION: &str = "
         UNION ALL SELECT k.xmin, k.oid FROM served s JOIN pg_catalog.pg_constraint k ON k.conrelid = s.oid
         UNION ALL SELECT r.xmin, r.oid FROM served s JOIN pg_catalog.pg_rewrite r ON r.ev_class = s.oid
         UNION ALL SELECT xmin, oid FROM pg_catalog.pg_type WHERE typtype IN ('d', 'e', 'r')
+        UNION ALL SELECT xmin, oid FROM pg_catalog.pg_trigger WHERE NOT tgisinternal
         UNION ALL SELECT xmin, oid FROM pg_catalog.pg_enum
         UNION ALL SELECT xmin, oid FROM pg_catalog.pg_database WHERE datname = current_database()) AS parts";
 
 /// It asks for no definition by its table, which would wait for any lock on that table. In a view's
 /// stored tree, the last sort clause is the outermost query's.
 const TABLES: &str = "
+    , descendants AS (
+        SELECT inhparent AS ancestor, inhrelid AS oid FROM pg_catalog.pg_inherits
+        UNION ALL SELECT d.ancestor, i.inhrelid FROM descendants d JOIN pg_catalog.pg_inherits i ON i.inhparent = d.oid)
     SELECT s.relname::text, s.nspname::text, s.relkind IN ('v', 'm'), s.relrowsecurity,
            s.relkind = 'r' AND s.relhassubclass,
            (SELECT r.ev_action::text FROM pg_catalog.pg_rewrite r WHERE r.ev_class = s.oid AND s.relkind = 'v'
             AND r.rulename = '_RETURN' AND substring(r.ev_action::text FROM '.*:sortClause (.)') = '('),
            CASE WHEN s.relkind = 'v' THEN
                (SELECT string_agg(oid || oprname, ' ') FROM pg_catalog.pg_operator WHERE oprname IN ('<', '>'))
-           END
+           END,
+           EXISTS (SELECT FROM pg_catalog.pg_trigger g WHERE NOT g.tgisinternal AND g.tgrelid = s.oid)
+             OR s.relhassubclass AND EXISTS (SELECT FROM pg_catalog.pg_trigger g JOIN descendants d ON d.oid = g.tgrelid
+                                             WHERE NOT g.tgisinternal AND d.ancestor = s.oid)
+             OR EXISTS (SELECT FROM pg_catalog.pg_rewrite r WHERE r.ev_class = s.oid AND r.rulename <> '_RETURN'),
+           s.relkind = 'f',
+           (SELECT coalesce(NOT bool_or(r.is_instead) OR bool_or(r.ev_action::text ~ ':returningList [(]'), true)
+            FROM pg_catalog.pg_rewrite r WHERE r.ev_class = s.oid AND r.ev_type = '3' AND r.ev_enabled <> 'D')
     FROM served s";
 
 const COLUMNS: &str = "
@@ -68,6 +79,13 @@ const COLUMNS: &str = "
            CASE WHEN t.typnamespace <> 'pg_catalog'::regnamespace THEN
                (SELECT n.nspname::text FROM pg_catalog.pg_operator o JOIN pg_catalog.pg_namespace n ON n.oid = o.oprnamespace
                 WHERE o.oprname = '=' AND o.oprleft = t.oid AND o.oprright = t.oid ORDER BY n.oid <> t.typnamespace LIMIT 1)
+           END,
+           CASE WHEN a.attidentity <> '' THEN
+               (SELECT min(p.objid::int8) FROM pg_catalog.pg_depend p WHERE p.refclassid = 'pg_class'::regclass
+                AND p.refobjid = s.oid AND p.refobjsubid = a.attnum AND p.classid = p.refclassid AND p.deptype = 'i')
+           WHEN a.atthasdef THEN
+               (SELECT min(p.refobjid::int8) FROM pg_catalog.pg_depend p WHERE p.classid = 'pg_attrdef'::regclass
+                AND p.objid = f.oid AND p.refclassid = 'pg_class'::regclass AND p.refobjid <> s.oid)
            END
     FROM served s
     JOIN pg_catalog.pg_attribute a ON a.attrelid = s.oid AND a.attnum > 0 AND NOT a.attisdropped
@@ -128,6 +146,12 @@ fn table(row: &Row, column_rows: &[Row]) -> Table {
         is_view: row.flag(2),
         has_row_security: row.flag(3),
         key_may_repeat: row.flag(4),
+        triggers: match [7, 8].map(|at| row.flag(at)) {
+            [true, _] => Triggers::Present,
+            [_, true] => Triggers::Unknown,
+            _ => Triggers::Absent,
+        },
+        can_return: row.flag(9),
         own_order,
         columns,
         natives,
@@ -162,6 +186,7 @@ fn column(row: &Row) -> (Column, Native) {
         (row.flag(15), Quirk::Nondeterministic),
         (follows_settings(name, category), Quirk::FollowsSettings),
     ]);
+    let sequence = (is_serial && kind.is_numeric() && row.flag(17)).then(|| row.number(17));
     let [collation, operator_schema] = [14, 16].map(|at| row.optional_text(at));
     (
         column,
@@ -171,6 +196,7 @@ fn column(row: &Row) -> (Column, Native) {
             bounds,
             collation,
             operator_schema,
+            sequence,
             quirks,
             ..Native::default()
         },

@@ -108,6 +108,6 @@ fn array_literal(json: &str, array_type: &str) -> String {
     format!("{{{}}}", items.iter().map(element).collect::<Vec<_>>().join(","))
 }
 
-fn quoted(element: &str) -> String {
+pub fn quoted(element: &str) -> String {
     format!("\"{}\"", element.replace('\\', "\\\\").replace('"', "\\\""))
 }

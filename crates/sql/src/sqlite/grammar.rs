@@ -47,20 +47,8 @@ impl Grammar for Sqlite {
         ""
     }
 
-    fn never_replacing(&self) -> &'static str {
-        " OR ABORT"
-    }
-
     fn row_identity(&self) -> Option<&'static str> {
         Some("_rowid_")
-    }
-
-    fn defer_foreign_keys(&self) -> Option<&'static str> {
-        Some("PRAGMA defer_foreign_keys = ON")
-    }
-
-    fn defers_every_foreign_key(&self) -> bool {
-        true
     }
 
     fn lexicon(&self) -> Lexicon {

@@ -11,6 +11,7 @@ pub mod session;
 pub mod tagging;
 mod types;
 mod values;
+mod writes;
 
 pub use self::complaints::{FAILED_TO_RUN, FROM_PRIMARY};
 

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use rowgate_catalog::{Class, ForeignKey, Native, OwnOrder, Quirk, Reflected, Table};
+use rowgate_catalog::{Class, ForeignKey, Native, OwnOrder, Quirk, Reflected, Table, Triggers};
 use rowgate_rows::Value;
 use rowgate_shapes::{Column, Kind};
 
 use super::types::{has_numeric_affinity, kind_of, max_length_of, size_of};
 use crate::Statement;
 use crate::reflection::{Asker, BROKEN, Row, fallback, foreign_keys, grouped, primary_key};
-use crate::template::{Lexicon, is_ordered};
+use crate::template::tokens::{Lexicon, at_top_level, tokens};
 
 /// Changes with the schema. As a PRAGMA, a libSQL server would take it for a write.
 pub const VERSION: &str = "SELECT schema_version FROM pragma_schema_version";
@@ -107,13 +107,21 @@ fn add_index(table: &mut Table, row: &Row) {
 
 /// With its columns known, a connector can carry SQL that is not UTF-8.
 fn definitions() -> Statement {
-    let sql = "SELECT tbl_name, type, sql FROM sqlite_master WHERE type = 'view'";
+    let sql = "SELECT tbl_name, type, sql FROM sqlite_master WHERE type IN ('view', 'trigger') OR sql LIKE '%CONFLICT%'";
     Statement { columns: Some(vec![false; 3]), ..Statement::plain(sql) }
 }
 
 fn add_definition(table: &mut Table, row: &Row) {
-    if row.text(1) == "view" && is_ordered(row.text(2), Lexicon::Sqlite) {
-        table.own_order = OwnOrder::Total;
+    let tokens = tokens(row.text(2), Lexicon::Sqlite).unwrap_or_default();
+    let on_conflict =
+        |action| tokens.windows(2).any(|pair| pair[0].is(&["CONFLICT"]) && pair[1].is(&[action]));
+    match row.text(1) {
+        "view" if at_top_level(&tokens, &["ORDER"]) => table.own_order = OwnOrder::Total,
+        "trigger" => table.triggers = Triggers::Present,
+        "table" if on_conflict("IGNORE") || on_conflict("REPLACE") => {
+            (table.triggers, table.ignores_conflicts) = (Triggers::Present, on_conflict("IGNORE"));
+        }
+        _ => {}
     }
 }
 
@@ -125,6 +133,7 @@ fn table(rows: &[Row]) -> Table {
     Table {
         name,
         is_view,
+        can_return: true,
         own_order: if is_view { OwnOrder::Stable } else { OwnOrder::None },
         columns,
         natives,

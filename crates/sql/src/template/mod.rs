@@ -10,7 +10,6 @@ use rowgate_rows::Value;
 
 pub use self::result::{Described, Subquery, description, kind_of_values, materialized};
 pub use self::tokens::Lexicon;
-pub(crate) use self::tokens::is_ordered;
 use self::tokens::{Class, Token, at_top_level, tokens};
 pub use self::usage::Usage;
 use crate::text::Sql;

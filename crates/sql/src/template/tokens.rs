@@ -138,8 +138,3 @@ fn word_length(text: &str) -> usize {
 fn is_in_word(letter: char) -> bool {
     letter.is_alphanumeric() || letter == '_'
 }
-
-/// Whether the query itself, and not just a part of it, has an ORDER BY.
-pub fn is_ordered(query: &str, lexicon: Lexicon) -> bool {
-    tokens(query, lexicon).is_ok_and(|tokens| at_top_level(&tokens, &["ORDER"]))
-}

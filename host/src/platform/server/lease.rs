@@ -47,6 +47,10 @@ impl Lease {
         self.settle(outcome)
     }
 
+    pub fn is_ready(&self) -> bool {
+        self.state == State::Ready
+    }
+
     pub async fn frame(&mut self, step: Step) -> Result<(), Failure> {
         self.is_in_transaction = true;
         let outcome = self.start()?.frame(step).await;

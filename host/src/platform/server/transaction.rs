@@ -12,7 +12,7 @@ use crate::runtime::bindings::database::{Cause, Effect, FailedRun, Failure, Inne
 
 #[derive(Clone)]
 pub struct Transaction {
-    /// Taken out for each call, and put back only if that succeeds.
+    /// Taken out for each call, and put back only if that succeeds or is recoverable.
     lease: Arc<Mutex<Option<Lease>>>,
     timeout: Duration,
 }
@@ -39,13 +39,15 @@ impl Pool {
 }
 
 impl Transaction {
-    pub async fn execute(&self, statement: Statement) -> Result<Effect, FailedRun> {
+    pub async fn execute(&self, statement: Statement, recoverable: bool) -> Result<Effect, FailedRun> {
         let mut lease = self.take_lease().map_err(outside_a_run)?;
         let watch = Watch::new(self.timeout);
         let mut sink = Sink::new(watch.clone(), None);
         let outcome = in_time(&watch, lease.run(&statement, &mut sink)).await;
+        if outcome.is_ok() || (recoverable && lease.is_ready()) {
+            *self.lease.lock() = Some(lease);
+        }
         outcome.map_err(|failure| FailedRun { run: sink.runs, failure })?;
-        *self.lease.lock() = Some(lease);
         Ok(sink.into_effect())
     }
 

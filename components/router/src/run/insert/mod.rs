@@ -1,36 +1,29 @@
 //! Inserts a body's records, in one transaction however long the body is.
 
 mod inserter;
+mod keys;
 mod lineage;
+mod part;
 mod preview;
 mod upsert;
 
 use futures::future::join;
-use rowgate_catalog::Table;
-use rowgate_rows::BatchBuilder;
-use rowgate_shapes::{Fallback, Records};
 
-use self::inserter::{Inserter, Run};
-use self::lineage::parents_first;
-use super::body::{BodyReader, Position};
+use self::inserter::{Inserter, insert_simply, is_simple};
+use self::part::Part;
+use super::body::BodyReader;
 use super::conflict::{Attempt, explain};
 use super::{Outcome, rules};
 use crate::authorize::Reached;
-use crate::component::schema::{Change, Checked};
-use crate::connector::{Connector, Work, open, rows_of};
+use crate::connector::{Work, rows_of};
 use crate::parse::Call;
 use crate::plan::Insert;
-use crate::plugins::{Actor, attributes, records};
-use crate::problem::Problem;
+use crate::plugins::{Actor, attributes};
+use crate::problem::{Cause, Problem};
 use crate::request::Upload;
 
-/// The records of one part of the body, checked and ready for the database.
-struct Part {
-    groups: Vec<Records>,
-    runs: Vec<Run>,
-    /// The order to insert the rows in, if not their own. Each is then a run by itself.
-    order: Option<Vec<usize>>,
-}
+/// For a server, so much of a body is gathered before its rows are sent.
+const REMOTE_PART_BYTES: usize = 512 * 1024;
 
 pub async fn run(
     mut insert: Insert,
@@ -54,18 +47,18 @@ pub async fn run(
     let is_unchecked = reader.is_done && insert.scope.rules.is_empty() && !connector.is_joined();
     if let [only] = &part.runs[..]
         && is_unchecked
-        && only.parameters.len() == 1
+        && only.rows.len() == 1
+        && is_simple(&insert.scope, connector)
     {
-        match only.insert(&part.groups[only.group], &insert.scope, connector, true).await {
-            Err(problem) if problem.status == 403 => {}
-            keys => return Ok(Outcome::Created { shape: body.shape.clone(), keys: vec![keys?] }),
-        }
+        let keys = insert_simply(only, &insert.scope, connector).await?;
+        return Ok(Outcome::Created { shape: body.shape.clone(), keys: vec![keys] });
     }
 
     let mut inserter = Inserter::begin(&insert, connector, true).await?;
+    let may_start_over = !table.key.is_empty() && inserter.work.is_outermost;
     let mut keys = match part.execute(&inserter).await {
         // A login may have the right to insert rows, but not to read their keys back.
-        Err(problem) if problem.status == 403 && !table.key.is_empty() && inserter.work.is_outermost => {
+        Err(problem) if problem.status == 403 && problem.cause != Cause::ReadOnly && may_start_over => {
             drop(inserter);
             inserter = Inserter::begin(&insert, connector, false).await?;
             part.execute(&inserter).await?
@@ -73,10 +66,12 @@ pub async fn run(
         inserted => inserted?,
     };
     // The database takes each part while the next one is read and checked.
-    part = Part::of(reader.next().await?, &reader, &insert, connector, &actor).await?;
-    while !part.groups.is_empty() {
-        let reading = async { Part::of(reader.next().await?, &reader, &insert, connector, &actor).await };
-        let (inserted, next) = join(part.execute(&inserter), reading).await;
+    let size = if connector.is_remote() { REMOTE_PART_BYTES } else { 0 };
+    let mut next_part =
+        async || Part::of(reader.next_of_size(size).await?, &reader, &insert, connector, &actor).await;
+    part = next_part().await?;
+    while !part.runs.is_empty() {
+        let (inserted, next) = join(part.execute(&inserter), next_part()).await;
         keys.extend(inserted?);
         part = next?;
     }
@@ -92,98 +87,4 @@ async fn conclude(insert: &Insert, keys: Vec<Vec<u8>>, work: &Work) -> Result<Ou
         .await
         .map_err(|failure| explain(failure, &work.connector, Attempt::Insert(&insert.scope.table), ""))?;
     Ok(Outcome::Created { shape: insert.body.shape.clone(), keys })
-}
-
-/// Plugins see typed values, and may yet fill in what is missing.
-async fn judged(
-    groups: Vec<Records>,
-    reader: &BodyReader<'_>,
-    insert: &Insert,
-    actor: &Actor,
-) -> Result<Vec<Records>, Problem> {
-    let typed = reader.check(&insert.body.shape.all_optional(), Change::Insert, &groups)?;
-    let mut judged = Vec::new();
-    for (group, typed) in groups.into_iter().zip(&typed) {
-        judged.extend(records::judge_insert(&insert.scope.table, group, typed, actor).await?);
-    }
-    Ok(judged)
-}
-
-impl Part {
-    async fn of(
-        mut groups: Vec<Records>,
-        reader: &BodyReader<'_>,
-        insert: &Insert,
-        connector: &Connector,
-        actor: &Actor,
-    ) -> Result<Self, Problem> {
-        if !insert.scope.table.plugins.is_empty() {
-            groups = judged(groups, reader, insert, actor).await?;
-        }
-        let all_checked = reader.check(&insert.body.shape, Change::Insert, &groups)?;
-        let order = match connector.dialect.defers_every_foreign_key() {
-            true => None,
-            false => parents_first(&insert.self_references, &all_checked)?,
-        };
-        let mut part = Self { runs: Vec::new(), groups, order };
-        for (group, checked) in all_checked.iter().enumerate() {
-            part.add_runs(group, checked, reader, &insert.scope.table, connector)?;
-        }
-        Ok(part)
-    }
-
-    /// Gives the keys of each run's rows, in the body's order.
-    async fn execute(&self, inserter: &Inserter<'_>) -> Result<Vec<Vec<u8>>, Problem> {
-        let mut keys = vec![Vec::new(); self.runs.len()];
-        for position in self.order.clone().unwrap_or_else(|| (0..self.runs.len()).collect()) {
-            let run = &self.runs[position];
-            keys[position] = inserter.execute(&self.groups[run.group], run).await?;
-        }
-        Ok(keys)
-    }
-
-    /// A NULL for a column that the database numbers is left out, which starts another run.
-    fn add_runs(
-        &mut self,
-        group: usize,
-        checked: &Checked,
-        reader: &BodyReader,
-        table: &Table,
-        connector: &Connector,
-    ) -> Result<(), Problem> {
-        let mut rows = open(&checked.rows)?.rows();
-        let mut row_number = 0;
-        while let Some(row) = rows.next_row().map_err(Problem::internal)? {
-            let cells = checked.columns.iter().map(|&column| column as usize).zip(row);
-            let given = cells.filter(|(column, value)| {
-                !(value.is_null() && table.columns[*column].fallback == Fallback::Serial)
-            });
-            let columns = given.clone().map(|(column, _)| column);
-            let run = match self.runs.last_mut().filter(|_| self.order.is_none()) {
-                Some(run) if run.group == group && run.columns.iter().copied().eq(columns.clone()) => run,
-                _ => {
-                    let columns: Vec<usize> = columns.collect();
-                    self.runs.push_mut(Run {
-                        group,
-                        first_row: row_number,
-                        parameters: BatchBuilder::new(columns.len()),
-                        columns,
-                    })
-                }
-            };
-            for (column, value) in given {
-                let field = table.field(column);
-                reader.check_fit(
-                    connector.dialect,
-                    field,
-                    value,
-                    Position::of(&self.groups[group], row_number),
-                )?;
-                run.parameters.push(&connector.dialect.stored(field, value));
-            }
-            run.parameters.end_row();
-            row_number += 1;
-        }
-        Ok(())
-    }
 }

@@ -1,5 +1,6 @@
 //! Reads and checks a body as an insert would, and writes nothing.
 
+use rowgate_catalog::Triggers;
 use rowgate_rows::{BatchBuilder, Value};
 use rowgate_shapes::{Arrangement, Document, Format, Shape, Style};
 
@@ -16,8 +17,10 @@ const SHOWN_ROWS: usize = 10;
 
 pub async fn run(insert: &Insert, call: &Call<'_>, upload: &mut Upload) -> Result<Outcome, Problem> {
     let (body, width) = (&insert.body, insert.body.shape.columns.len());
-    // A row that exists needs no value, and a plugin may fill one in.
-    let is_lenient = insert.updates_existing || !insert.scope.table.plugins.is_empty();
+    // A row that exists needs no value, and a plugin or a trigger may fill one in.
+    let table = &insert.scope.table;
+    let is_lenient =
+        insert.updates_existing || !table.plugins.is_empty() || table.triggers == Triggers::Present;
     let shape = if is_lenient { body.shape.all_optional() } else { body.shape.clone() };
     let mut reader = BodyReader::new(upload, call, body.format, body.purpose, &shape)?;
     let (mut shown, mut count) = (BatchBuilder::new(width), 0);

@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 
 use rowgate_rows::{BatchBuilder, Value, pack_row};
-use rowgate_shapes::{Kind, Records};
+use rowgate_shapes::{Fallback, Kind, Records};
 use rowgate_sql::Scope;
 
+use super::conclude;
 use super::inserter::Inserter;
-use super::{Part, conclude};
+use super::part::Part;
 use crate::authorize::Reached;
 use crate::component::scheduler;
 use crate::component::schema::{Change, Checked};
@@ -17,13 +18,12 @@ use crate::plan::{Body, Insert, Target, key_filters};
 use crate::plugins::Actor;
 use crate::problem::Problem;
 use crate::request::Upload;
+use crate::run::Outcome;
 use crate::run::body::BodyReader;
 use crate::run::change::Update;
-use crate::run::{Outcome, rules};
+use crate::run::lookup::{self, Key};
 
 const MAX_ATTEMPTS: u32 = 4;
-
-type Key = Vec<Value<'static>>;
 
 /// A key that another request inserts just then shows as a clash or a deadlock. The next attempt finds its row.
 pub async fn run(
@@ -97,7 +97,14 @@ fn in_portions(groups: Vec<Records>, insert: &Insert) -> Result<Vec<Records>, Pr
 /// For each record its key, as it is stored, with NULL for what it leaves out.
 fn keys_of(group: &Records, insert: &Insert, reader: &BodyReader) -> Result<Vec<Key>, Problem> {
     let Body { shape, .. } = &insert.body;
-    let checked = reader.check(&shape.all_optional(), Change::Insert, std::slice::from_ref(group))?;
+    // The other columns are checked later, since they may only be sent back.
+    let mut only_key = shape.all_optional();
+    for (_, column) in
+        only_key.columns.iter_mut().enumerate().filter(|(at, _)| !insert.scope.table.key.contains(at))
+    {
+        column.fallback = Fallback::Generated;
+    }
+    let checked = reader.check(&only_key, Change::Insert, std::slice::from_ref(group))?;
     let mut keys = Vec::new();
     for Checked { columns, rows } in &checked {
         let places: Vec<_> = insert
@@ -121,7 +128,9 @@ async fn existing(keys: &[Key], insert: &Insert, inserter: &Inserter<'_>) -> Res
     let is_plain = |value: &Value| matches!(value, Value::Null | Value::Integer(_));
     let mut found = HashSet::new();
     if keys.iter().flatten().all(is_plain) {
-        found.extend(rules::matches(&insert.scope, keys, connector).await?);
+        found.extend(
+            lookup::by_keys(&insert.scope, keys, connector).await?.into_iter().map(|(position, _)| position),
+        );
     } else {
         // As in a URL, so that a date finds its row however that is spelt.
         for (position, key) in keys.iter().enumerate() {

@@ -12,7 +12,7 @@ use crate::component::pages::{Block, Cell, Grid};
 use crate::entrance::other_method;
 use crate::parse::{Method, asks_for_page};
 use crate::plan::allowed_methods;
-use crate::problem::Problem;
+use crate::problem::{Cause, Problem};
 use crate::render::Reply;
 use crate::request::Upload;
 use crate::ui::{Page, heading, link, plain};
@@ -52,10 +52,11 @@ pub async fn serve(
     }
 }
 
-pub fn status(usual: u16) -> u16 {
-    match usual {
+pub fn status(problem: &Problem) -> u16 {
+    match problem.status {
         405 => 403,
         409 => 422,
+        _ if problem.cause == Cause::MissingValue => 422,
         other => other,
     }
 }

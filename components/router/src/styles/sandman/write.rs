@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rowgate_catalog::Table;
+use rowgate_catalog::{Table, Triggers};
 use rowgate_rows::Value;
 use rowgate_shapes::Fallback;
 
@@ -80,6 +80,9 @@ async fn receive(desk: &Desk<'_>, table: &Table, upload: &mut Upload) -> Result<
 
 /// Sandman leaves these to the database, so they are broken constraints rather than bad bodies.
 fn refuse_missing_values(table: &Table, fields: &Fields, is_whole: bool) -> Result<(), Problem> {
+    if table.triggers != Triggers::Absent {
+        return Ok(());
+    }
     // A plugin may yet fill them in.
     let is_whole = is_whole && table.plugins.is_empty();
     let has_unknown_name = fields.0.keys().any(|name| table.column(name).is_none());

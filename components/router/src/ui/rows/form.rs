@@ -1,6 +1,6 @@
 //! Forms for a table's records, made from its columns.
 
-use rowgate_catalog::Table;
+use rowgate_catalog::{Table, Triggers};
 use rowgate_notation::link::table_path;
 use rowgate_notation::{describe, json, present};
 use rowgate_rows::Value;
@@ -32,7 +32,8 @@ pub fn for_new(desk: &Desk, scope: &Scope) -> Result<Page, Problem> {
         } else {
             field.hint.clone()
         };
-        Field { is_required: table.columns[column].is_required(), hint, ..field }
+        let is_required = table.columns[column].is_required() && table.triggers != Triggers::Present;
+        Field { is_required, hint, ..field }
     };
     let form = Form {
         purpose: Purpose::Create,

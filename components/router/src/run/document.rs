@@ -1,0 +1,22 @@
+use rowgate_rows::{BatchBuilder, Value};
+use rowgate_shapes::Document;
+
+use crate::component::formats::Writer;
+use crate::problem::Problem;
+
+/// For the few rows that the gateway makes itself.
+pub fn whole_document(document: &Document, rows: &[Vec<Value>]) -> Result<Vec<u8>, Problem> {
+    let mut batch = BatchBuilder::new(document.shapes[0].columns.len());
+    rows.iter().for_each(|row| batch.push_row(row));
+    let writer = Writer::new(document);
+    writer.feed(&[batch.finish()]).map_err(Problem::internal)?;
+    let mut bytes = Vec::new();
+    loop {
+        let piece = writer.write().map_err(Problem::internal)?;
+        bytes.extend(piece.text.into_bytes());
+        if piece.hungry {
+            bytes.extend(writer.finish().map_err(Problem::internal)?);
+            return Ok(bytes);
+        }
+    }
+}

@@ -1,0 +1,41 @@
+use rowgate_catalog::Table;
+use rowgate_rows::Value;
+
+use super::Sqlite;
+use crate::change::rows_within;
+use crate::dialect::{Grammar, Values, Writes};
+use crate::text::Sql;
+
+impl Writes for Sqlite {
+    fn never_replacing(&self) -> &'static str {
+        " OR ABORT"
+    }
+
+    fn defer_foreign_keys(&self) -> Option<&'static str> {
+        Some("PRAGMA defer_foreign_keys = ON")
+    }
+
+    fn defers_every_foreign_key(&self) -> bool {
+        true
+    }
+
+    fn rows_per_insert(&self, waiting: usize, width: usize) -> usize {
+        waiting.min(rows_within(2048, width, self.max_parameters()))
+    }
+
+    /// By way of a SELECT, so that what is done to a column's values is written once.
+    fn write_rows(&self, sql: &mut Sql, table: &Table, columns: &[usize], count: usize) {
+        sql.push(" SELECT ").each(columns.iter().enumerate(), ", ", |sql, (position, &column)| {
+            let write = |sql: &mut Sql| self.inserted(sql, table, table.field(column), &Value::Null);
+            sql.with_given_column(position, write)
+        });
+        sql.push(" FROM (VALUES ").each(0..count, ", ", |sql, _| {
+            sql.push("(").each(columns, ", ", |sql, _| sql.bind(Value::Null)).push(")")
+        });
+        sql.push(") AS given");
+    }
+
+    fn rows_written(&self) -> Option<&'static str> {
+        Some("SELECT total_changes()")
+    }
+}
