@@ -63,10 +63,9 @@ async fn databases(call: &Call<'_>, caller: &Caller<'_>) -> Result<Vec<u8>, Prob
 
 async fn tables(id: &str, call: &Call<'_>, caller: &Caller<'_>) -> Result<Vec<u8>, Problem> {
     let database = reach_database(id, caller)?;
-    let catalog = caller.defined().catalog(id, Freshness::Now).await?;
+    let catalog = database.catalog(Freshness::Now).await?;
     let entries = catalog
-        .tables
-        .iter()
+        .listed()
         .map(|table| (table.name.clone(), with_extension(&table_path(&database.path, &table.name), call)));
     let index =
         Index { name: id.to_owned(), link: with_extension(&database.path, call), entries: entries.collect() };
@@ -98,9 +97,9 @@ fn queries(call: &Call, caller: &Caller) -> Result<Vec<u8>, Problem> {
 pub async fn openapi(call: &Call<'_>, caller: &Caller<'_>) -> Result<String, Problem> {
     let mut databases = Vec::new();
     for database in reachable_databases(caller) {
-        let Ok(catalog) = caller.defined().catalog(database.id, Freshness::Now).await else { continue };
+        let Ok(catalog) = database.catalog(Freshness::Now).await else { continue };
         let mut tables = Vec::new();
-        for table in &catalog.tables {
+        for table in catalog.listed() {
             // One whose plugin fails is left out too.
             tables.extend(served_table(table, &database, &catalog, call).await.ok());
         }

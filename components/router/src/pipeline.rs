@@ -117,13 +117,12 @@ async fn with_catalog<T>(
     mut upload: Upload,
     serve: impl AsyncFn(&Rc<Catalog>, &mut Upload) -> Result<T, Problem>,
 ) -> Result<T, Problem> {
-    let defined = database.caller.defined();
     // A long body cannot be read twice, so it starts from a catalog that is certainly current.
     let freshness = if upload.is_whole() { Freshness::Recent } else { Freshness::Now };
-    let catalog = defined.catalog(database.id, freshness).await?;
+    let catalog = database.catalog(freshness).await?;
     let answered = serve(&catalog, &mut upload).await;
     if upload.is_whole() && answered.as_ref().is_err_and(|problem| problem.may_be_stale) {
-        let current = defined.catalog(database.id, Freshness::Now).await?;
+        let current = database.catalog(Freshness::Now).await?;
         if !Rc::ptr_eq(&current, &catalog) {
             upload.rewind();
             return serve(&current, &mut upload).await;

@@ -1,6 +1,7 @@
 //! The tables, keys and relations of a database, as plain data.
 
 mod collections;
+mod grants;
 mod model;
 mod native;
 mod reflected;
@@ -12,12 +13,13 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::grants::Grants;
 pub use self::model::{Model, NamedRelation, View};
 pub use self::native::{Class, Field, Native, Quirk};
 pub use self::reflected::{Declared, ForeignKey, Reflected};
 pub use self::table::{OwnOrder, SortedBy, Table, Triggers};
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Catalog {
     /// In order of name. A `Join` finds its table by position here.
     pub tables: Vec<Rc<Table>>,

@@ -1,7 +1,7 @@
 use rowgate_shapes::{Column, Kind};
 use serde::{Deserialize, Serialize};
 
-use crate::{Crossing, Field, Join, Native, Relation, View, native};
+use crate::{Crossing, Field, Join, Native, Quirk, Relation, View, native};
 
 /// A table or a view, as it is served.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -11,6 +11,8 @@ pub struct Table {
     pub stored_name: Option<String>,
     pub schema: Option<String>,
     pub is_view: bool,
+    /// The login may read nothing of it.
+    pub is_denied: bool,
     pub own_order: OwnOrder,
     /// Policies of the database decide which rows a login sees and changes.
     pub has_row_security: bool,
@@ -114,7 +116,9 @@ impl Table {
     pub fn searchable_columns(&self) -> Vec<usize> {
         let texts =
             (0..self.columns.len()).filter(|&at| matches!(self.columns[at].kind, Kind::Text | Kind::Any));
-        self.view.searchable.clone().unwrap_or_else(|| texts.collect())
+        let mut columns = self.view.searchable.clone().unwrap_or_else(|| texts.collect());
+        columns.retain(|&column| !self.field(column).is(Quirk::Unreadable));
+        columns
     }
 
     pub fn allows(&self, method: &str) -> bool {

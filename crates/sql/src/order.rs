@@ -1,6 +1,6 @@
 //! ORDER BY.
 
-use rowgate_catalog::{Join, OwnOrder, SortedBy, Table};
+use rowgate_catalog::{Join, OwnOrder, Quirk, SortedBy, Table};
 use rowgate_shapes::Kind;
 
 use crate::Scope;
@@ -44,8 +44,10 @@ pub fn write_total_order(sql: &mut Sql, table: &Table, asked: &[Order], shown: &
         _ if !table.ordering_key().is_empty() && !table.key_may_repeat => {}
         Some(identity) if !table.is_view => _ = terms.next().alias().push(".").push(identity),
         _ => {
-            terms.add_columns(shown);
-            terms.add_exact_texts(shown);
+            let readable: Vec<usize> =
+                shown.iter().copied().filter(|&it| !table.field(it).is(Quirk::Unreadable)).collect();
+            terms.add_columns(&readable);
+            terms.add_exact_texts(&readable);
         }
     }
 }
@@ -82,7 +84,8 @@ impl<'a> Terms<'a> {
 
     fn add_own(&mut self, by: &SortedBy) {
         let table = self.table;
-        let Some(column) = table.stored_column(&by.column) else { return };
+        let is_readable = |&column: &usize| !table.field(column).is(Quirk::Unreadable);
+        let Some(column) = table.stored_column(&by.column).filter(is_readable) else { return };
         self.columns.push(column);
         self.next().column(table.field(column)).push(if by.descending { " DESC" } else { "" });
         self.sql.push(by.nulls_first.map_or("", |first| if first { " NULLS FIRST" } else { " NULLS LAST" }));

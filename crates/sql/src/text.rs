@@ -1,6 +1,6 @@
 //! A statement under construction.
 
-use rowgate_catalog::{Field, Table};
+use rowgate_catalog::{Field, Quirk, Table};
 use rowgate_rows::Value;
 use rowgate_shapes::Kind;
 
@@ -170,7 +170,12 @@ impl Sql {
             let field = table.field(position);
             sql.columns.push(field.column.kind == Kind::Binary);
             let number = sql.columns.len();
-            sql.shown(field);
+            // No response shows it, but the row keeps its width.
+            if field.is(Quirk::Unreadable) {
+                sql.push("CAST(NULL AS CHAR)")
+            } else {
+                sql.shown(field)
+            };
             if sql.dialect.names_results() { sql.push(" AS result").number(number) } else { sql }
         })
     }

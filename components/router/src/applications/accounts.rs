@@ -116,7 +116,7 @@ async fn at_desk<T>(
     let caller = caller
         .ok_or_else(|| Problem::internal(format!("the user that '{}' acts as is missing", place.id)))?;
     let database = Reached { access: &Access::default(), ..reach_database(&accounts.database, &caller)? };
-    let catalog = gateway.defined.catalog(database.id, Freshness::Recent).await?;
+    let catalog = database.catalog(Freshness::Recent).await?;
     let call = Call::plain(head, &caller.definitions.settings)?;
     work(&Desk::new(&call, &database, &catalog), &whole_table(&catalog, accounts)?).await
 }

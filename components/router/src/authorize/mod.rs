@@ -7,6 +7,7 @@ pub mod upward;
 
 use std::rc::Rc;
 
+use rowgate_catalog::Catalog;
 use rowgate_config::{Access, Definitions, Query, Sort};
 use rowgate_notation::excerpt;
 use rowgate_notation::link::database_path;
@@ -16,6 +17,7 @@ use rowgate_suggest::did_you_mean;
 use self::definitions::{Right, has_right};
 pub use self::permit::{Permit, authorize, require_method};
 use crate::authenticate::Caller;
+use crate::cache::catalogs::Freshness;
 use crate::connector::Connector;
 use crate::parse::Address;
 use crate::problem::Problem;
@@ -38,6 +40,11 @@ impl Reached<'_> {
     /// The same, inside a transaction.
     pub fn through(&self, connector: Connector) -> Self {
         Self { connector, ..self.clone() }
+    }
+
+    /// As far as the caller's login may read it.
+    pub async fn catalog(&self, freshness: Freshness) -> Result<Rc<Catalog>, Problem> {
+        self.caller.defined().granted_catalog(self.id, &self.connector, freshness).await
     }
 
     pub fn require_writable(&self) -> Result<(), Problem> {

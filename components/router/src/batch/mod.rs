@@ -40,7 +40,7 @@ pub async fn serve(call: &Call<'_>, caller: &Caller<'_>, mut upload: Upload) -> 
     let database = reach(&Step::parse(&first.head, call.settings).map_err(|it| first.blame(it))?.0, caller);
     let database = database.map_err(|problem| first.blame(problem))?;
     database.require_writable()?;
-    let catalog = caller.defined().catalog(database.id, Freshness::Now).await?;
+    let catalog = database.catalog(Freshness::Now).await?;
 
     let calls = steps.iter().any(|step| calls_a_procedure(step, caller.definitions));
     let work =

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use rowgate_config::{ADMIN, Definitions, Fault, Sort, Stored};
 
 use super::catalogs::Catalogs;
+use super::grants::GrantedCatalogs;
 use crate::admin::make_first_admin;
 use crate::authenticate::bearer::Verdicts;
 use crate::component::auth::{Account, Authenticator};
@@ -35,6 +36,7 @@ pub struct Defined {
     pub definitions: Definitions,
     pub authenticator: Authenticator,
     pub catalogs: Catalogs,
+    pub granted_catalogs: GrantedCatalogs,
     pub tokens: Verdicts,
     pub cursors: Cursors,
     pub configuration: Rc<Configuration>,
@@ -86,13 +88,14 @@ impl Defined {
         }
         let (definitions, faults) = stored.over(&configuration.definitions);
         let authenticator = authenticator(&definitions, &configuration.state_key);
-        let (catalogs, tokens) = Default::default();
+        let (catalogs, granted_catalogs, tokens) = Default::default();
         let cursors =
             Cursors::new(definitions.settings.sessions.secret.as_deref().unwrap_or(&configuration.state_key));
         Ok(Self {
             definitions,
             authenticator,
             catalogs,
+            granted_catalogs,
             tokens,
             cursors,
             configuration,

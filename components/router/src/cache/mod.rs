@@ -2,4 +2,5 @@
 
 pub mod catalogs;
 pub mod definitions;
+mod grants;
 mod reflect;

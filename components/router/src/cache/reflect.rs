@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use rowgate_catalog::Reflected;
+use rowgate_catalog::{Catalog, Grants, Reflected};
 use rowgate_config::{Database, Engine, Settings};
 use rowgate_rows::pack_row;
 use rowgate_sql::reflection::{Asker, Row};
@@ -16,13 +16,26 @@ const REVISION: u32 = 2;
 
 pub struct Reflector<'a> {
     database: &'a Database,
-    /// Under the login that reads the schema, whoever the caller is.
     connector: Connector,
 }
 
 impl<'a> Reflector<'a> {
+    /// Under the login that reads the schema, whoever the caller is.
     pub fn new(database: &'a Database, settings: &Settings) -> Self {
         Self { database, connector: Connector::new(database, database.reflecting_login(), settings) }
+    }
+
+    pub fn through(connector: Connector, database: &'a Database) -> Self {
+        Self { database, connector }
+    }
+
+    /// What its own login may read.
+    pub async fn grants(&self, catalog: &Catalog) -> Result<Grants, Problem> {
+        match self.database.engine {
+            Engine::Sqlite | Engine::Libsql => Ok(Grants::default()),
+            Engine::Postgresql => postgres::grants::ask(self, catalog).await,
+            Engine::Mysql => mysql::grants::ask(self, catalog).await,
+        }
     }
 
     /// Changes with the schema.

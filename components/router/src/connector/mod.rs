@@ -137,6 +137,14 @@ impl Connector {
         }
     }
 
+    /// None where there are no logins.
+    pub fn user(&self) -> Option<&str> {
+        match &*self.source {
+            Source::Postgresql(server) | Source::Mysql(server) => Some(&server.user),
+            Source::Sqlite(_) | Source::Libsql(_) => None,
+        }
+    }
+
     /// Whether each statement takes a round trip.
     pub fn is_remote(&self) -> bool {
         !matches!(*self.source, Source::Sqlite(_))
@@ -198,7 +206,7 @@ impl Connector {
                 Problem::bad_request(format!("The database refuses a value: {words}.")).unless_stale()
             }
             Complaint::TooLarge => Problem::new(413, "The request is more than the database takes at once."),
-            Complaint::Denied => Problem::denied("The database itself refuses it."),
+            Complaint::Denied => Problem::denied("The database itself refuses it.").unless_stale(),
             Complaint::ReadOnly => Problem {
                 cause: problem::Cause::ReadOnly,
                 ..Problem::denied("The database itself refuses it, because it may only be read here.")

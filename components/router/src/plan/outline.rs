@@ -98,8 +98,9 @@ impl Outline {
         budget: &mut Budget,
     ) -> Result<Self, Problem> {
         let mut branches = Vec::with_capacity(scope.table.relations.len());
-        for relation in scope.table.relations.iter().filter(|it| catalog.target(&it.join).allows("GET")) {
-            let (name, joins) = (relation.name.clone(), std::slice::from_ref(&relation.join));
+        let relations = scope.table.relations.iter().map(|it| (&it.name, std::slice::from_ref(&it.join)));
+        for (name, joins) in relations.filter(|(_, joins)| catalog.can_follow(&scope.table, joins)) {
+            let name = name.clone();
             branches.push(match depth.checked_sub(1) {
                 None => Branch::link(name, joins),
                 Some(depth) => {
@@ -110,6 +111,33 @@ impl Outline {
             });
         }
         Ok(Self { linked_in: linked_in.cloned(), branches, ..Self::whole(scope) })
+    }
+
+    /// With a column go the key, links and relations that would show its value.
+    pub fn drop_columns(&mut self, dropped: &[usize]) -> Result<(), Problem> {
+        if dropped.is_empty() {
+            return Ok(());
+        }
+        let table = self.table().clone();
+        let any_dropped = |columns: &[usize]| columns.iter().any(|column| dropped.contains(column));
+        let count_before = self.attributes.len();
+        self.attributes.retain_mut(|attribute| match attribute {
+            Attribute::Column(column) => !dropped.contains(column),
+            Attribute::Key => !any_dropped(&table.key),
+            Attribute::Links(references) => {
+                references.retain(|reference| !any_dropped(&reference.columns));
+                true
+            }
+            Attribute::Added { .. } => true,
+        });
+        self.branches.retain(|branch| !dropped.contains(&branch.column));
+        if self.attributes.len() < count_before && (self.is_selection || self.attributes.is_empty()) {
+            return Err(Problem::denied(&format!(
+                "Some of what was asked for of '{}' is not shown to you.",
+                table.name
+            )));
+        }
+        Ok(())
     }
 
     pub fn table(&self) -> &Rc<Table> {

@@ -84,7 +84,7 @@ fn find_table(catalog: &Catalog, name: &str) -> Result<Rc<Table>, Problem> {
         eprintln!("error: {description}");
         return Err(Problem::new(500, description));
     }
-    let advice = did_you_mean(name, catalog.tables.iter().map(|table| &*table.name));
+    let advice = did_you_mean(name, catalog.listed().map(|table| &*table.name));
     Err(Problem::not_found(format!("There is no table {}.{advice}", excerpt(name))))
 }
 

@@ -15,11 +15,12 @@ use crate::parse::Call;
 use crate::plan::{Attribute, Body, Outline};
 use crate::problem::Problem;
 
-/// Adds and drops attributes, here and in all that is embedded.
+/// Drops what the login may not read, and has plugins add and drop attributes, here and in all that is embedded.
 pub async fn reshape(outline: &mut Outline, database: &Reached<'_>, call: &Call<'_>) -> Result<(), Problem> {
     let table = outline.table().clone();
+    outline.drop_columns(&table.unreadable_columns())?;
     for (plugin, Reshaping { added, dropped }) in reshapings(&table, database, call).await? {
-        drop_columns(outline, &dropped.iter().filter_map(|name| table.column(name)).collect::<Vec<_>>())?;
+        outline.drop_columns(&dropped.iter().filter_map(|name| table.column(name)).collect::<Vec<_>>())?;
         if !outline.is_selection {
             outline.attributes.extend(
                 added.into_iter().map(|it| Attribute::Added { plugin: plugin.clone(), column: column(it) }),
@@ -112,30 +113,6 @@ async fn reshapings<'t>(
         added.push(name);
     }
     Ok(reshapings)
-}
-
-/// With a column go the key, links and relations that would show its value.
-fn drop_columns(outline: &mut Outline, dropped: &[usize]) -> Result<(), Problem> {
-    let table = outline.table().clone();
-    let any_dropped = |columns: &[usize]| columns.iter().any(|column| dropped.contains(column));
-    let count_before = outline.attributes.len();
-    outline.attributes.retain_mut(|attribute| match attribute {
-        Attribute::Column(column) => !dropped.contains(column),
-        Attribute::Key => !any_dropped(&table.key),
-        Attribute::Links(references) => {
-            references.retain(|reference| !any_dropped(&reference.columns));
-            true
-        }
-        Attribute::Added { .. } => true,
-    });
-    outline.branches.retain(|branch| !dropped.contains(&branch.column));
-    if outline.attributes.len() < count_before && (outline.is_selection || outline.attributes.is_empty()) {
-        return Err(Problem::denied(&format!(
-            "Some of what was asked for of '{}' is not shown to you.",
-            table.name
-        )));
-    }
-    Ok(())
 }
 
 fn column((name, kind): (String, plugin::Kind)) -> Column {

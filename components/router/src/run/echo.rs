@@ -1,7 +1,7 @@
 //! Finds the fields of a change that only send back what was served. They are left alone, because a value
 //! may not survive the way through a format or a character set.
 
-use rowgate_catalog::Table;
+use rowgate_catalog::{Quirk, Table};
 use rowgate_notation::{json, present, spelled};
 use rowgate_rows::{Value, pack_row};
 use rowgate_shapes::{Fallback, Format, Records, Shape};
@@ -32,9 +32,10 @@ impl Echo {
             let is_once = record.fields.iter().filter(|it| it == name).count() == 1;
             is_once && shape.columns.iter().any(|it| it.name == **name && it.fallback != Fallback::Generated)
         };
+        let is_readable = |&column: &usize| !table.is_denied && !table.field(column).is(Quirk::Unreadable);
         let fields = record.fields.iter().zip(sent).filter(|(name, _)| may_be_set(name));
         let (columns, sent): (Vec<usize>, Vec<Value>) =
-            fields.filter_map(|(name, value)| Some((table.column(name)?, value))).unzip();
+            fields.filter_map(|(name, value)| Some((table.column(name).filter(is_readable)?, value))).unzip();
         if columns.is_empty() {
             return Ok(Self::default());
         }

@@ -38,7 +38,10 @@ pub async fn require_expected(target: &Target, selected: &[usize], work: &Work) 
     let has_one_of = |tags: &str| {
         let Some(row) = rows.first() else { return false };
         let selection: Vec<Value> = selected.iter().map(|&column| row[column].borrowed()).collect();
-        let current = [row, &selection].map(|values| Version::of(&pack_row(values)));
+        let unreadable = target.scope.table.unreadable_columns();
+        let cells = row.iter().enumerate().filter(|(column, _)| !unreadable.contains(column));
+        let readable: Vec<Value> = cells.map(|(_, value)| value.borrowed()).collect();
+        let current = [row, &readable, &selection].map(|values| Version::of(&pack_row(values)));
         let mut named = tags.split(',').filter_map(Version::in_tag);
         tags.trim() == "*" || (target.is_one && named.any(|version| current.contains(&version)))
     };

@@ -40,7 +40,7 @@ pub fn table<'a>(catalog: &'a Catalog, segment: &str) -> Result<&'a Rc<Table>, P
     let found =
         catalog.collection(&name).or_else(|| catalog.tables.iter().find(|table| singular(table) == name));
     found.ok_or_else(|| {
-        let advice = did_you_mean(&name, catalog.tables.iter().map(|table| &*table.collection));
+        let advice = did_you_mean(&name, catalog.listed().map(|table| &*table.collection));
         Problem::not_found(format!("There is no collection {}.{advice}", excerpt(&name))).unless_stale()
     })
 }
@@ -58,9 +58,7 @@ pub fn ways<'a>(table: &'a Table, catalog: &Catalog) -> Vec<Way<'a>> {
         (_, [join]) if join.cardinality == Cardinality::ToOne => singular(catalog.target(join)),
         (_, [.., last]) => catalog.target(last).collection.clone(),
     };
-    let all = direct
-        .chain(crossings)
-        .filter(|(.., joins)| joins.iter().all(|join| catalog.target(join).allows("GET")));
+    let all = direct.chain(crossings).filter(|(.., joins)| catalog.can_follow(table, joins));
     let short_names: Vec<(String, usize)> = all.clone().map(|it| (short_name(it), it.2.len())).collect();
     let way = |((name, is_named, joins), (short, _)): ((&String, bool, &'a [Join]), &(String, usize))| {
         let namesakes = short_names.iter().filter(|(other, length)| other == short && *length <= joins.len());

@@ -65,7 +65,7 @@ async fn home(base: &str, caller: &Caller<'_>) -> Page {
 
 async fn tables(id: &str, base: &str, caller: &Caller<'_>) -> Result<Page, Problem> {
     let database = reach_database(id, caller)?;
-    let catalog = caller.defined().catalog(id, Freshness::Now).await?;
+    let catalog = database.catalog(Freshness::Now).await?;
     let link_to =
         |table: &Table| link(&*table.name, format!("{}.html", table_path(&database.path, &table.name)));
     let card = |table: &Table| {
@@ -78,9 +78,9 @@ async fn tables(id: &str, base: &str, caller: &Caller<'_>) -> Result<Page, Probl
             is_up: None,
         }
     };
-    let mut blocks = vec![match catalog.tables.is_empty() {
+    let mut blocks = vec![match catalog.listed().next().is_none() {
         true => Block::Note("This database has no tables.".into()),
-        false => Block::Cards(catalog.tables.iter().map(|table| card(table)).collect()),
+        false => Block::Cards(catalog.listed().map(|table| card(table)).collect()),
     }];
     let (related, references) = references(&catalog);
     if !references.is_empty() {
@@ -94,8 +94,9 @@ async fn tables(id: &str, base: &str, caller: &Caller<'_>) -> Result<Page, Probl
 
 /// The positions of the tables that have relations, and the foreign keys by positions in that list.
 fn references(catalog: &Catalog) -> (Vec<usize>, Vec<(u32, u32)>) {
-    let related: Vec<usize> =
-        (0..catalog.tables.len()).filter(|&at| !catalog.tables[at].relations.is_empty()).collect();
+    let related: Vec<usize> = (0..catalog.tables.len())
+        .filter(|&at| !catalog.tables[at].relations.is_empty() && !catalog.tables[at].is_denied)
+        .collect();
     let mut references = Vec::new();
     for (&child, number) in related.iter().zip(0..) {
         let upward =

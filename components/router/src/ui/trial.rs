@@ -64,7 +64,7 @@ pub async fn serve(call: &Call<'_>, caller: &Caller<'_>, mut upload: Upload) -> 
     let mut call = Call::plain(&head, call.settings)?;
     (call.modifiers.syntax, call.modifiers.page.limit) = (FilterSyntax::LITERAL, Some(SHOWN_ROWS));
     database.connector.is_candid = true;
-    let catalog = caller.defined().catalog(database.id, Freshness::Recent).await?;
+    let catalog = database.catalog(Freshness::Recent).await?;
     let plan = Plan {
         action: query::plan(&query, template, &segments, &call, &catalog, caller)?,
         doubts: Vec::new(),

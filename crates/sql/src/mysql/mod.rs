@@ -3,6 +3,7 @@
 mod complaints;
 mod conditions;
 mod grammar;
+pub mod grants;
 pub mod instants;
 pub mod reflection;
 pub mod session;

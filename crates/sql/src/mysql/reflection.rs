@@ -156,7 +156,7 @@ fn add_keys(table: &mut Table, rows: &[Row]) {
     }
 }
 
-fn about(schema: Option<&str>, query: &str) -> Statement {
+pub(super) fn about(schema: Option<&str>, query: &str) -> Statement {
     let name = schema.map_or(Value::Null, |schema| Value::text(schema.to_owned()));
     Statement {
         parameters: vec![name; query.matches("$schema").count()],

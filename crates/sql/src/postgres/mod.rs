@@ -5,6 +5,7 @@ mod complaints;
 mod conditions;
 mod description;
 mod grammar;
+pub mod grants;
 pub mod reflection;
 pub mod session;
 mod values;

@@ -129,7 +129,7 @@ pub async fn reflect<A: Asker>(asker: &A, schema: Option<&str>) -> Result<Reflec
     })
 }
 
-fn about(schema: Option<&str>, query: &str) -> Statement {
+pub(super) fn about(schema: Option<&str>, query: &str) -> Statement {
     let schema = schema.map_or(Value::Null, |schema| Value::text(schema.to_owned()));
     Statement { parameters: vec![schema], ..Statement::plain([SERVED, query].concat()) }
 }

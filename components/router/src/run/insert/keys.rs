@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use rowgate_catalog::{Class, Table, Triggers};
+use rowgate_catalog::{Class, Quirk, Table, Triggers};
 use rowgate_notation::spelled;
 use rowgate_rows::{BatchBuilder, Value, pack_row};
 use rowgate_shapes::{Fallback, Kind};
@@ -238,7 +238,11 @@ impl<'a> KeyFinder<'a> {
         let tells = |(column, value): &(usize, Value)| {
             let field = table.field(*column);
             let is_exact = matches!(field.column.kind, Kind::Integer | Kind::Text | Kind::Date);
-            is_exact && field.native.class == Class::Plain && !value.is_null() && !table.key.contains(column)
+            is_exact
+                && !field.is(Quirk::Unreadable)
+                && field.native.class == Class::Plain
+                && !value.is_null()
+                && !table.key.contains(column)
         };
         let cells = self.run.columns.iter().copied().zip(self.rows[row].iter().map(Value::borrowed));
         let (columns, values): (Vec<usize>, Vec<Value>) = cells.filter(tells).unzip();

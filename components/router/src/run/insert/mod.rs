@@ -54,10 +54,10 @@ pub async fn run(
         return Ok(Outcome::Created { shape: body.shape.clone(), keys: vec![keys] });
     }
 
-    let mut inserter = Inserter::begin(&insert, connector, true).await?;
+    let mut inserter = Inserter::begin(&insert, connector, !table.is_denied).await?;
     let may_start_over = !table.key.is_empty() && inserter.work.is_outermost;
     let mut keys = match part.execute(&inserter).await {
-        // A login may have the right to insert rows, but not to read their keys back.
+        // A policy may let a login insert a row, but not read its key back.
         Err(problem) if problem.status == 403 && problem.cause != Cause::ReadOnly && may_start_over => {
             drop(inserter);
             inserter = Inserter::begin(&insert, connector, false).await?;

@@ -91,6 +91,6 @@ fn heading(more: Value) -> Map<String, Value> {
 }
 
 fn index(desk: &Desk) -> Value {
-    let resources: Vec<&str> = desk.catalog.tables.iter().map(|table| &*table.collection).collect();
+    let resources: Vec<&str> = desk.catalog.listed().map(|table| &*table.collection).collect();
     heading(json!({"api_version": desk.root.rsplit('/').next(), "resources": resources})).into()
 }

@@ -81,7 +81,7 @@ async fn page(desk: &Desk<'_>, collection: Option<&str>) -> Result<Page, Problem
     };
     let (headings, rows) = (
         ["Collection", "Link", "Meta"].map(heading).into(),
-        desk.catalog.tables.iter().map(|it| row(it)).collect(),
+        desk.catalog.listed().map(|it| row(it)).collect(),
     );
     Ok(Page::new("Collections", vec![Block::Grid(Grid { caption: "Collections".into(), headings, rows })]))
 }
@@ -91,7 +91,7 @@ fn index(desk: &Desk) -> Value {
         let link = desk.collection_path(table);
         (table.collection.clone(), json!({"link": link, "meta": format!("{link}/meta")}))
     };
-    Value::Object(desk.catalog.tables.iter().map(|table| entry(table)).collect())
+    Value::Object(desk.catalog.listed().map(|table| entry(table)).collect())
 }
 
 fn meta(table: &Table, columns: &[Column]) -> Value {

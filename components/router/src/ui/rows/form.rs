@@ -141,5 +141,5 @@ fn picker<'a>(desk: &'a Desk, table: &Table, column: usize) -> Option<(Picker, &
         label: parent.columns[naming_column(parent).unwrap_or(key)].name.clone(),
         is_searchable: !parent.searchable_columns().is_empty(),
     };
-    parent.allows("GET").then_some((picker, &parent.name))
+    (parent.allows("GET") && !parent.is_denied).then_some((picker, &parent.name))
 }

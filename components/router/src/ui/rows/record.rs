@@ -31,9 +31,7 @@ pub async fn page(desk: &Desk<'_>, scope: &Scope, found: &Found) -> Result<Page,
 
     let mut links = Vec::new();
     let mut previews = 0;
-    for (name, joins) in
-        table.hops().filter(|(_, joins)| joins.iter().all(|it| desk.catalog.target(it).allows("GET")))
-    {
+    for (name, joins) in table.hops().filter(|(_, joins)| desk.catalog.can_follow(table, joins)) {
         let Some(href) = record_path(shape, &rows[0], &format!("/{}.html", segment(name))) else { break };
         match joins {
             [only] if only.cardinality == Cardinality::ToOne && only.columns.len() == 1 => {}

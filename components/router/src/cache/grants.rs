@@ -1,0 +1,66 @@
+//! Each database's catalog as far as each login may read it.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use rowgate_catalog::{Catalog, Grants};
+
+use super::catalogs::Freshness;
+use super::definitions::Defined;
+use super::reflect::Reflector;
+use crate::connector::Connector;
+use crate::problem::Problem;
+
+const TRUSTED_FOR: Duration = Duration::from_secs(5);
+
+/// Even requests that are refused have the database asked no more often than this.
+const ASKED_AT_MOST_EVERY: Duration = Duration::from_millis(250);
+
+/// By database, and then by the login's name.
+#[derive(Default)]
+pub struct GrantedCatalogs(RefCell<BTreeMap<String, BTreeMap<String, Known>>>);
+
+#[derive(Clone)]
+struct Known {
+    whole: Rc<Catalog>,
+    grants: Rc<Grants>,
+    granted: Rc<Catalog>,
+    asked_at: Instant,
+}
+
+impl Defined {
+    /// For the connector's login.
+    pub async fn granted_catalog(
+        &self,
+        id: &str,
+        connector: &Connector,
+        freshness: Freshness,
+    ) -> Result<Rc<Catalog>, Problem> {
+        let whole = self.catalog(id, freshness).await?;
+        let (Some(user), Some(database)) = (connector.user(), self.switched_on(id)) else { return Ok(whole) };
+        let known = self.granted_catalogs.0.borrow().get(id).and_then(|logins| logins.get(user).cloned());
+        let known = known.filter(|known| Rc::ptr_eq(&known.whole, &whole));
+        let trusted_for = if freshness == Freshness::Now { ASKED_AT_MOST_EVERY } else { TRUSTED_FOR };
+        if let Some(known) = known.as_ref().filter(|known| known.asked_at.elapsed() < trusted_for) {
+            return Ok(known.granted.clone());
+        }
+
+        let grants = Box::pin(Reflector::through(connector.clone(), database).grants(&whole)).await?;
+        let granted = match known {
+            Some(known) if *known.grants == grants => known.granted,
+            _ if grants == Grants::default() => whole.clone(),
+            _ => Rc::new(whole.within(&grants)),
+        };
+        let current =
+            Known { whole, grants: grants.into(), granted: granted.clone(), asked_at: Instant::now() };
+        self.granted_catalogs
+            .0
+            .borrow_mut()
+            .entry(id.to_owned())
+            .or_default()
+            .insert(user.to_owned(), current);
+        Ok(granted)
+    }
+}
