@@ -1,5 +1,6 @@
 //! PostgreSQL, directly or through a pooler.
 
+mod cancel;
 mod failure;
 mod socket;
 mod values;
@@ -161,8 +162,8 @@ impl Session for Connection {
     }
 
     fn cancellation(&self) -> BoxFuture<'static, ()> {
-        let (token, tls) = (self.socket.client.cancel_token(), self.socket.tls.clone());
-        Box::pin(async move { drop(token.cancel_query(tls).await) })
+        let canceller = self.socket.canceller.clone();
+        Box::pin(async move { drop(canceller.cancel().await) })
     }
 }
 

@@ -7,12 +7,13 @@ use tokio_postgres::config::SslMode;
 use tokio_postgres::{Client, Config};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
+use super::cancel::Canceller;
 use crate::platform::tls;
 use crate::runtime::bindings::database::{Server, Tls};
 
 pub struct Socket {
     pub client: Client,
-    pub(super) tls: MakeRustlsConnect,
+    pub(super) canceller: Canceller,
     driver: AbortHandle,
 }
 
@@ -30,7 +31,9 @@ impl Socket {
             config.user(&server.user);
         }
         let (client, driver) = config.connect(tls.clone()).await?;
-        Ok(Self { client, tls, driver: tokio::spawn(driver).abort_handle() })
+        let canceller =
+            Canceller { token: client.cancel_token(), tls, host: server.host.clone(), port: server.port };
+        Ok(Self { client, canceller, driver: tokio::spawn(driver).abort_handle() })
     }
 }
 
