@@ -18,7 +18,7 @@ const ROWS_WRITTEN: &str = "
 /// longer one for a login that may only take numbers. Whole steps keep a sequence to its own numbers.
 const ADVANCE_SEQUENCE: &str = "
     SELECT CASE WHEN steps > 1000 AND may_set THEN setval(id, (last + steps * step)::int8)
-                ELSE (SELECT max(nextval(id)) FROM generate_series(1, steps)) END
+                ELSE (SELECT max(taken) FROM (SELECT nextval(id) AS taken FROM generate_series(1, steps)) AS numbers) END
     FROM (SELECT seqrelid::regclass AS id, seqincrement AS step, seqmax AS most,
                  has_sequence_privilege(seqrelid, 'UPDATE') AS may_set,
                  coalesce(pg_sequence_last_value(seqrelid), nextval(seqrelid)) AS last
