@@ -66,10 +66,13 @@ async fn read(
 ) -> Result<Outcome, Problem> {
     let (connector, dialect) = (&database.connector, database.connector.dialect);
     let mut description = connector.read(description(dialect, query), Length::Short).await?;
-    let headings = std::mem::take(&mut description.headings);
+    let mut headings = std::mem::take(&mut description.headings);
     let columns: Vec<Described> = match &description.into_rows().await?[..] {
         [] => headings.iter().map(described).collect(),
-        rows => rows.iter().filter_map(|row| dialect.described(row)).collect(),
+        rows => {
+            headings.clear();
+            rows.iter().filter_map(|row| dialect.described(row)).collect()
+        }
     };
     let all_names = distinct_names(&columns);
     let subquery = Subquery::new(dialect, query.clone(), &columns, &plan.catalog);
