@@ -240,7 +240,7 @@ impl<'a> KeyFinder<'a> {
             let is_exact = matches!(field.column.kind, Kind::Integer | Kind::Text | Kind::Date);
             is_exact
                 && !field.is(Quirk::Unreadable)
-                && field.native.class == Class::Plain
+                && matches!(field.native.class, Class::Plain | Class::Packed)
                 && !value.is_null()
                 && !table.key.contains(column)
         };
