@@ -6,7 +6,7 @@ use fastrand::Rng;
 use serde_json::Value;
 
 use crate::awkward::{assert_links_lead_to_rows, assert_survives_export, quoted};
-use crate::support::{Engine, Gateway, Stack, encoded};
+use crate::support::{Engine, Gateway, Product, Stack, encoded};
 
 on_every_engine!(
     every_link_resolves_to_its_row,
@@ -143,6 +143,10 @@ fn generated(stack: Stack, seed: u64) -> (Gateway, Vec<Table>) {
     let (mut rng, mut script, mut tables) = (Rng::with_seed(seed), String::new(), Vec::new());
     for _ in 0..TABLES {
         tables.push(table(stack.engine, &mut rng, &tables, &mut script));
+    }
+    // In every collation of MySQL 5.7, keys that differ by spaces at their ends are one key.
+    if stack.product == Product::Mysql {
+        script = script.replace("INSERT INTO", "INSERT IGNORE INTO");
     }
     (stack.with_native(&script).start(), tables)
 }

@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::awkward::{assert_links_lead_to_rows, assert_shown_values_match, assert_survives_export};
 use crate::queries::query;
 use crate::schemas::{assert_valid_json, assert_valid_xml};
-use crate::support::{Engine, Gateway, Stack, assert_mentions, encoded};
+use crate::support::{Engine, Gateway, Product, Stack, assert_mentions, encoded};
 
 on_postgresql_and_mysql!(
     every_type_is_shown_in_full,
@@ -24,12 +24,23 @@ fn native(stack: Stack) -> Gateway {
         Engine::Postgresql => include_str!("../fixtures/postgresql.sql"),
         _ => include_str!("../fixtures/mysql.sql"),
     };
+    let script =
+        &if stack.product == Product::Mysql { without_mariadbs_types(script) } else { script.to_owned() };
     let queries = json!({
         "all": query("SELECT * FROM sample", "GET"),
         "some": query("SELECT s.exact, s.day, s.level, r.id, r.id FROM sample s, remark r WHERE s.day = :day ORDER BY r.id DESC", "GET"),
         "wipe": query("SELECT wipe()", "GET"),
     });
     stack.with_native(script).section("queries", queries).start()
+}
+
+/// Nor has MySQL 5.7 defaults that are expressions.
+fn without_mariadbs_types(script: &str) -> String {
+    let trigger = "CREATE TRIGGER named BEFORE INSERT ON device FOR EACH ROW SET new.id = coalesce(nullif(new.id, ''), uuid());";
+    let script = script
+        .replace("inet6", "varchar(39)")
+        .replace("uuid PRIMARY KEY DEFAULT uuid()", "char(36) PRIMARY KEY");
+    script.replace("INSERT INTO town", &format!("{trigger} INSERT INTO town"))
 }
 
 fn every_type_is_shown_in_full(stack: Stack) {
@@ -47,7 +58,7 @@ fn every_type_is_shown_in_full(stack: Stack) {
             r#"[{"id":18446744073709551614,"small":2,"medium":16777215,"exact":123456789012345678901234567890.0123456789,"#,
             r#""padded":1.50,"single":0.1,"wide":1e300,"flag":true,"mask":2049,"born":1999,"face":"🙂","old":"café","#,
             r#""story":"once","bytes":"dGV4dA==","day":"2024-02-29","clock":"09:30:00.25","local":"2024-02-29T09:30:00","#,
-            r#""instant":"2024-02-29T07:30:00.5+00:00","doc":{"a":[1,2]},"level":"dark","extras":"a,b","address":"::1","#,
+            r#""instant":"2024-02-29T07:30:00.5+00:00","doc":{"a": [1, 2]},"level":"dark","extras":"a,b","address":"::1","#,
             r#""place":"POINT(1 2)","twice":4}]"#,
         ),
     };

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Engine, Gateway, SHOP, Stack, assert_mentions};
+use crate::support::{Engine, Gateway, Product, SHOP, Stack, assert_mentions};
 
 on_every_engine!(
     a_parameter_is_a_number_or_text_as_needed,
@@ -132,10 +132,15 @@ fn a_mistake_is_named(stack: Stack) {
 }
 
 fn a_query_writes_in_one_transaction(stack: Stack) {
+    let returning = if stack.product == Product::Mysql {
+        "; SELECT name FROM tag WHERE id = last_insert_id()"
+    } else {
+        "RETURNING name"
+    };
     let shop = serving(
         stack,
         json!({
-            "add": query("INSERT INTO tag (name) VALUES (:name) RETURNING name", "POST"),
+            "add": query(&format!("INSERT INTO tag (name) VALUES (:name) {returning}"), "POST"),
             "rename": query("DELETE FROM product_tag WHERE tag_id = :id; UPDATE tag SET name = :name WHERE id = :id", "PUT"),
         }),
     );

@@ -93,7 +93,8 @@ fn each_user_has_the_grants_of_their_own_login(stack: Stack) {
         for (method, target, statuses) in [
             ("GET", "tag.json", [200, 200, 403]),
             ("GET", "customer.json", [403, 403, 403]),
-            ("GET", "tag/id/1.json?depth=1", [403, 403, 403]),
+            ("GET", "tag/id/1.json?depth=1", [200, 200, 403]),
+            ("GET", "tag/id/1/product_tag.json", [403, 403, 403]),
             ("POST", "/query/rename.json", [403, 200, 403]),
             ("PUT", "tag/id/2.json", [403, 204, 403]),
             ("DELETE", "tag/id/3.json", [403, 403, 403]),

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Stack, assert_mentions};
+use crate::support::{Product, Stack, assert_mentions};
 
 on_every_engine!(
     a_record_is_created_changed_and_deleted,
@@ -173,6 +173,10 @@ fn a_conflict_names_its_cause_and_no_sql(stack: Stack) {
     assert_mentions(&post("tag", json!([{"name": "new"}, {"name": "gift"}])), &["'/1'", "unique", "'name'"]);
     assert_mentions(&post("purchase", json!({"customer_id": 99})), &["foreign key", "'customer_id'"]);
     assert_mentions(&shop.request("DELETE", "customer/id/1").refused(409), &["'purchase'"]);
+    // MySQL 5.7 has no checks.
+    if stack.product == Product::Mysql {
+        return;
+    }
     let check = post("product", json!({"name": "x", "price": -1}));
     assert!(check.contains("check") && !check.contains(">="), "{check}");
 }
