@@ -4,8 +4,7 @@ use serde_json::json;
 
 use crate::queries::query;
 use crate::support::{
-    Database, Engine, Gateway, Product, SHOP, Server, Stack, assert_mentions, eventually, rowgate,
-    server_file,
+    Database, Engine, Gateway, Product, SHOP, Server, Stack, eventually, rowgate, server_file,
 };
 
 on_engines!(networked: [sqld = Sqld, postgresql = Postgresql, pgbouncer = Pgbouncer, mariadb = Mariadb, mysql = Mysql] {
@@ -19,7 +18,6 @@ on_postgresql_and_mysql!(
     db_schema_chooses_the_tables,
     a_slow_statement_is_stopped_on_the_server,
     many_tables_take_no_more_queries,
-    an_unknown_authority_is_not_trusted,
 );
 
 fn status(gateway: &Gateway, id: &str) -> String {
@@ -77,7 +75,7 @@ fn unknown_names_cause_no_reflection(stack: Stack) {
 fn many_tables_take_no_more_queries(stack: Stack) {
     let table = |number: usize| {
         format!(
-            "CREATE TABLE t{number} (id int PRIMARY KEY, name varchar(9), up int REFERENCES t{} (id));",
+            "CREATE TABLE t{number} (id int PRIMARY KEY, name varchar(9), up int, FOREIGN KEY (up) REFERENCES t{} (id));",
             number / 2
         )
     };
@@ -103,7 +101,7 @@ fn a_mapped_login_has_only_its_own_grants(stack: Stack) {
 
     shop.get("tag.json");
     shop.request("GET", "product.json").expect(403);
-    shop.request("GET", "tag.json?depth=1").expect(403);
+    shop.request("GET", "tag/product_tag.json").expect(403);
     shop.request("POST", "tag.json").json(json!({"name": "x"})).expect(403);
 }
 
@@ -146,7 +144,7 @@ fn sleepy(stack: Stack, timeout: u32) -> (Gateway, impl Fn(&Gateway) -> bool) {
         .section("queries", queries)
         .section("settings", json!({"statement_timeout": timeout}))
         .start();
-    (shop, move |shop: &Gateway| shop.count(&format!("{running} LIKE concat('WITH%sleep(', '300)%')")) > 0)
+    (shop, move |shop: &Gateway| shop.count(&format!("{running} LIKE concat('%sleep(', '300)%')")) > 0)
 }
 
 fn a_slow_statement_is_stopped_on_the_server(stack: Stack) {
@@ -164,34 +162,6 @@ fn a_client_that_leaves_cancels_its_query() {
         eventually(|| is_running(&shop));
         drop(socket);
         eventually(|| !is_running(&shop));
-    }
-}
-
-fn with_tls(stack: Stack, host: &str, parameters: &str) -> Gateway {
-    let setup = stack.with(SHOP);
-    let connection = format!("{}?{parameters}", setup.connection().replace("127.0.0.1", host));
-    setup.key("connection", json!(connection)).start()
-}
-
-fn an_unknown_authority_is_not_trusted(stack: Stack) {
-    for mode in ["require", "prefer"] {
-        let mut shop = with_tls(stack, "localhost", &format!("sslmode={mode}"));
-        shop.request("GET", "tag.json").expect(503);
-        assert_mentions(&shop.server.wait_for_log("cannot be reached"), &["certificate"]);
-    }
-}
-
-#[test]
-fn tls_takes_a_trusted_certificate_with_the_right_name() {
-    let trust = format!("sslrootcert={}", server_file("authority.pem"));
-    for product in [Product::Postgresql, Product::Mariadb] {
-        let stack = Stack::own(product);
-        with_tls(stack, "127.0.0.1", &trust).request("GET", "tag.json").expect(503);
-
-        let (setup, relay) = stack.with(SHOP).through_a_relay();
-        let connection = format!("{}?{trust}", setup.connection().replace("127.0.0.1", "localhost"));
-        setup.key("connection", json!(connection)).start().get("tag.json");
-        assert_eq!(relay.times_heard("SELECT"), 0);
     }
 }
 

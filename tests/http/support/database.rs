@@ -116,6 +116,19 @@ impl Database {
         });
     }
 
+    /// The first value that a PostgreSQL statement gives to another application, which uses the same pooler if there is one.
+    pub fn as_another_application(&self, sql: &str) -> String {
+        let (name, port, password) = (&self.name, self.product.port(), super::encoded(Self::PASSWORD));
+        RUNTIME.block_on(async {
+            let client = connect(&format!("postgres://{name}:{password}@127.0.0.1:{port}/{name}")).await;
+            let first = |message: &SimpleQueryMessage| match message {
+                SimpleQueryMessage::Row(row) => Some(row.get(0).unwrap_or_default().to_owned()),
+                _ => None,
+            };
+            client.simple_query(sql).await.unwrap().iter().find_map(first).unwrap()
+        })
+    }
+
     /// Holds whatever locks the SQL takes in PostgreSQL, until the result is dropped.
     pub fn in_open_transaction(&self, sql: &str) -> impl Sized {
         RUNTIME.block_on(async {
@@ -145,8 +158,11 @@ impl Drop for Database {
 }
 
 async fn postgresql(port: u16, database: Option<&str>) -> tokio_postgres::Client {
-    let address = format!("postgres://postgres@127.0.0.1:{port}/{}", database.unwrap_or("postgres"));
-    let (client, socket) = tokio_postgres::connect(&address, tokio_postgres::NoTls).await.unwrap();
+    connect(&format!("postgres://postgres@127.0.0.1:{port}/{}", database.unwrap_or("postgres"))).await
+}
+
+async fn connect(address: &str) -> tokio_postgres::Client {
+    let (client, socket) = tokio_postgres::connect(address, tokio_postgres::NoTls).await.unwrap();
     tokio::spawn(socket);
     client
 }

@@ -93,6 +93,26 @@ impl Gateway {
         self.json(linked["__href"].as_str().unwrap())
     }
 
+    /// What the pages of a list add up to, when each one's link to the next is followed.
+    #[track_caller]
+    pub fn all_pages(&self, first: &str) -> Value {
+        let (mut rows, mut next) = (Vec::new(), Some(first.to_owned()));
+        while let Some(target) = next {
+            let page = self.get(&target);
+            rows.extend(with_plain_numbers(page.json()).as_array().unwrap().clone());
+            assert!(rows.len() < 100_000, "{first} has no last page");
+            next = page.header("link").map(|link| link[1..link.find('>').unwrap()].to_owned());
+        }
+        rows.into()
+    }
+
+    /// Posts a record, and gives what its `Location` leads to.
+    #[track_caller]
+    pub fn created(&self, table: &str, record: Value) -> Value {
+        let reply = self.request("POST", &format!("{table}.json")).json(record).expect(201);
+        self.json(reply.header("location").expect("the new row has no link"))
+    }
+
     /// Takes SQLite's names for the types.
     pub fn execute(&self, sql: &str) {
         self.database.execute(&port::with_types_of(self.database.product, sql));

@@ -110,6 +110,16 @@ impl Setup {
         self
     }
 
+    /// Has the public use a login of its own, with these grants. `$login` stands for it.
+    pub fn with_login(mut self, grants: &str) -> Self {
+        let login = format!("{}_other", self.database.name);
+        self.database.add_login(&login);
+        self.database.as_administrator(Some(&self.database.name), &grants.replace("$login", &login));
+        let connection = self.connection().replacen(&self.database.name, &login, 1);
+        self.config["databases"]["shop"]["connection"] = connection.into();
+        self
+    }
+
     /// Sets a variable in its environment.
     pub fn variable(mut self, name: &'static str, value: impl Into<String>) -> Self {
         self.variables.push((name, value.into()));
