@@ -40,6 +40,7 @@ mod pages;
 mod plugins;
 mod pooling;
 mod procedures;
+mod properties;
 mod queries;
 mod reading;
 mod refusals;
