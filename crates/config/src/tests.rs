@@ -157,6 +157,31 @@ fn a_server_can_be_named_in_three_ways() {
     }
 }
 
+fn server(url: &str) -> Server {
+    match database(&format!("db_type: postgresql, connection: '{url}'")).unwrap().location {
+        Location::Server(server) => server,
+        other => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn the_urls_of_providers_are_taken_as_they_come() {
+    let neon = server("postgresql://u:p@a-pooler.example/d?sslmode=require&channel_binding=require");
+    assert_eq!((neon.tls, neon.check), (Tls::Required, Check::AuthorityAndName));
+    assert_eq!(neon.options["channel_binding"], "require");
+
+    let supabase =
+        server("postgres://u.x:p@h.example:6543/d?pgbouncer=true&connection_limit=1&connect_timeout=15");
+    assert_eq!((supabase.is_pooled, supabase.max_connections, supabase.connect_timeout), (true, Some(1), 15));
+}
+
+#[test]
+fn only_a_named_authority_stands_in_for_the_host_name() {
+    assert_eq!(server("postgresql://h.example/d?sslmode=verify-ca").check, Check::AuthorityAndName);
+    assert_eq!(server("postgresql://localhost/d?sslrootcert=system").tls, Tls::Required);
+    assert!(database("db_type: postgresql, connection: 'h/d?sslmode=no-verify&sslrootcert=system'").is_err());
+}
+
 #[test]
 fn a_mistake_in_a_url_never_repeats_its_password() {
     for (url, phrase) in [
