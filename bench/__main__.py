@@ -5,10 +5,10 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import bulk, races, report, soak, start
+from . import bulk, imports, races, report, soak, start
 from .server import Setting
 
-PARTS = ["reads", "inserts", "postgresql", "spin", "bulk", "start"]
+PARTS = ["reads", "inserts", "postgresql", "spin", "bulk", "imports", "start"]
 
 
 def main() -> None:
@@ -23,6 +23,7 @@ def main() -> None:
         "postgresql": races.postgresql,
         "spin": races.spin,
         "bulk": bulk.measure,
+        "imports": imports.measure,
         "start": start.measure,
         "soak": soak.measure,
     }

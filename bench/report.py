@@ -42,8 +42,8 @@ def rates(work: str, runs: dict[str, list[Run]]) -> None:
         _row(name, f"{rate:,.0f}", p99, memory, "" if name == "Rowgate" else f"{ours / rate:.2f} ×")
 
 
-def times(works: dict[str, Timings]) -> None:
-    _heading("Files", "Rowgate, s", "More memory, MB", "`sqlite3`, s", "Rowgate's time is")
+def times(title: str, peer: str, works: dict[str, Timings]) -> None:
+    _heading(title, "Rowgate, s", "More memory, MB", f"{peer}, s", "Rowgate's time is")
     for work, timings in works.items():
         ours, memory = map(median, zip(*timings.ours, strict=True))
         beside = ["", ""]
