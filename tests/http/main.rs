@@ -21,6 +21,7 @@ mod declared_keys;
 mod depth;
 mod documentation;
 mod errors;
+mod facts;
 mod filters;
 mod formats;
 mod generated;

@@ -70,6 +70,11 @@ impl<'a> Caller<'a> {
         fact.map(str::to_owned).into_iter().collect()
     }
 
+    /// Any other fact is text, whatever it looks like.
+    pub fn is_numeric_fact(&self, name: &str) -> bool {
+        name.strip_prefix("token.").is_some_and(|claim| self.proof.claims.is_number(claim))
+    }
+
     pub fn defined(&self) -> &'a Defined {
         &self.gateway.defined
     }

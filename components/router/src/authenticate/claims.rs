@@ -22,6 +22,10 @@ impl Claims {
         claim.as_array().map_or(std::slice::from_ref(claim), Vec::as_slice).iter().filter_map(text).collect()
     }
 
+    pub fn is_number(&self, name: &str) -> bool {
+        self.get(name).is_some_and(|claim| claim.get(0).unwrap_or(claim).is_number())
+    }
+
     /// A name with dots is that of a claim, or else a path into one.
     fn get(&self, name: &str) -> Option<&Value> {
         self.0.get(name).or_else(|| {

@@ -66,7 +66,13 @@ impl<'a> RowRules<'a> {
             Operand::Literal(text) => vec![text.clone()],
             Operand::Fact(name) => self.database.caller.facts(name),
         };
-        let operands = texts.iter().filter_map(|text| operand(table.field(column).column, text));
+        // The login `042` is not that of the account 42.
+        let is_same_fact = |it: &rowgate_sql::Operand| {
+            !(matches!(wanted, Operand::Fact(_))
+                && it.value.as_integer().is_some_and(|n| n.to_string() != it.text))
+        };
+        let operands =
+            texts.iter().filter_map(|text| operand(table.field(column).column, text)).filter(is_same_fact);
         Some(operands.map(Term::Equals).collect::<Vec<_>>()).filter(|terms| !terms.is_empty())
     }
 }

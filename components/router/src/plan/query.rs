@@ -179,7 +179,8 @@ impl QueryPlan {
 fn fact(parameter: &str, caller: &Caller) -> Result<Option<Value<'static>>, Problem> {
     match &caller.facts(parameter)[..] {
         _ if !is_fact(parameter) => Ok(None),
-        [only] => Ok(Some(argument(only, &FilterSyntax::LITERAL))),
+        [only] if caller.is_numeric_fact(parameter) => Ok(Some(argument(only, &FilterSyntax::LITERAL))),
+        [only] => Ok(Some(Value::text(only.clone()))),
         _ => Err(Problem::denied(&format!("The query needs one '{parameter}' from your credentials."))),
     }
 }

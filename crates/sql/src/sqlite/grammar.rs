@@ -64,7 +64,7 @@ impl Grammar for Sqlite {
             return;
         };
         match usage {
-            Usage::Plain | Usage::RowCount | Usage::TestedForNull => sql.bind(as_given),
+            Usage::Typed | Usage::Plain | Usage::RowCount | Usage::TestedForNull => sql.bind(as_given),
             Usage::ComparedWithText => sql.bind(Value::text(text)),
             Usage::Listed if spelled(&number) != text && text.starts_with('0') => sql.bind(Value::text(text)),
             Usage::Listed => sql.bind(number).push(", ").bind(Value::text(text)),

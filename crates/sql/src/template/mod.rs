@@ -199,7 +199,12 @@ fn pieces(sql: &str, tokens: &[Token], parameters: &mut Vec<String>) -> Vec<Piec
             parameters.push(name.to_owned());
         }
         pieces.push(Piece::Sql(sql[written..token.start].to_owned()));
-        pieces.push(Piece::Parameter { number, usage: usage::usage(tokens, position) });
+        let usage = match usage::usage(tokens, position) {
+            usage @ (Usage::RowCount | Usage::TestedForNull) => usage,
+            _ if is_fact(name) => Usage::Typed,
+            usage => usage,
+        };
+        pieces.push(Piece::Parameter { number, usage });
         written = token.end();
     }
     pieces.extend(tokens.last().map(|last| Piece::Sql(sql[written..last.end()].to_owned())));

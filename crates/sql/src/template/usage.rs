@@ -24,6 +24,8 @@ const TEXT_FUNCTIONS: [&str; 16] = [
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Usage {
+    /// Its value has a type of its own, which no surroundings change.
+    Typed,
     /// Stored, computed with, or handed to a function.
     Plain,
     /// After `LIMIT` or `OFFSET`.
