@@ -22,6 +22,7 @@ mod depth;
 mod documentation;
 mod errors;
 mod facts;
+mod failing_closed;
 mod filters;
 mod formats;
 mod generated;

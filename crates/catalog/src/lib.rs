@@ -92,8 +92,9 @@ impl Catalog {
     /// Makes the models and works out their relations.
     pub fn new(mut reflected: Reflected, declared: &Declared) -> Self {
         let (text_names, lacks_with) = (reflected.text_names(), reflected.lacks_with);
+        let unresolved = model::Unresolved::among(declared, &reflected);
         let mut mistakes = reflected.declare_keys(declared);
-        let mut modelled = model::apply(reflected, declared);
+        let mut modelled = model::apply(reflected, declared, &unresolved);
         mistakes.extend(modelled.mistakes);
         mistakes.extend(collections::name(&mut modelled.tables));
         let tables = modelled.tables.into_iter().map(Rc::new).collect();

@@ -33,7 +33,7 @@ pub struct Declared {
     pub alternate_keys: BTreeMap<String, Vec<String>>,
     pub foreign_keys: Vec<ForeignKey>,
     pub excluded_columns: BTreeMap<String, Vec<String>>,
-    /// Hidden in every view that has a column of this name.
+    /// In lower case. Hidden in every view that has a column of this name.
     pub secret_columns: BTreeSet<String>,
     pub models: BTreeMap<String, Model>,
     /// A table that has no model is not served.
@@ -52,11 +52,15 @@ impl Declared {
         self.only_models
             || self.all_plugins().next().is_some()
             || self.excluded_columns.values().any(|columns| !columns.is_empty())
-            || self.models.values().any(|model| model.columns.is_some() || model.methods.is_some())
+            || self.models.values().any(Model::restricts_anything)
     }
 }
 
 impl Reflected {
+    pub(crate) fn has(&self, table: &str) -> bool {
+        self.unreadable.contains_key(table) || self.tables.iter().any(|known| known.name == table)
+    }
+
     pub(crate) fn text_names(&self) -> BTreeSet<String> {
         let columns = self.tables.iter().flat_map(|table| &table.columns);
         let names = |is_text: bool| -> BTreeSet<String> {

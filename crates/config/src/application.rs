@@ -51,7 +51,7 @@ impl Definitions {
     pub(crate) fn hide_password_columns(&mut self) {
         for accounts in self.applications.values().filter_map(|application| application.accounts.as_ref()) {
             let Some(database) = self.databases.get_mut(&accounts.database) else { continue };
-            database.declared.secret_columns.insert(accounts.password_column.clone());
+            database.declared.secret_columns.insert(accounts.password_column.to_lowercase());
             let hidden = database.declared.excluded_columns.entry(accounts.table.clone()).or_default();
             if !hidden.contains(&accounts.password_column) {
                 hidden.push(accounts.password_column.clone());

@@ -5,8 +5,16 @@ use crate::{Declared, Native, Reflected, Table};
 
 pub fn shape(reflected: &Reflected, name: &str, model: &Model, declared: &Declared) -> Result<Table, String> {
     let find = |columns: &[String]| reflected.find(&model.table, columns);
-    let excluded = declared.excluded_columns.get(&model.table).map_or(&[][..], Vec::as_slice);
-    let (position, excluded) = find(excluded)?;
+    let excluded_under = |name: &str| declared.excluded_columns.get(name).map_or(&[][..], Vec::as_slice);
+    let (position, mut excluded) = find(excluded_under(&model.table))?;
+    for column in excluded_under(name) {
+        match find(std::slice::from_ref(column)) {
+            Ok((_, found)) => excluded.extend(found),
+            // They are those of another table, which has the model's name.
+            Err(_) if reflected.has(name) => {}
+            Err(reason) => return Err(reason),
+        }
+    }
     find(&model.rename.keys().cloned().collect::<Vec<_>>())?;
     let source = &reflected.tables[position];
 
@@ -14,8 +22,10 @@ pub fn shape(reflected: &Reflected, name: &str, model: &Model, declared: &Declar
         Some(chosen) => find(chosen)?.1,
         None => (0..source.columns.len()).collect(),
     };
-    let is_secret =
-        |column: usize| source.is_view && declared.secret_columns.contains(&source.columns[column].name);
+    // A view may spell a column in another case than its table does.
+    let is_secret = |column: usize| {
+        source.is_view && declared.secret_columns.contains(&source.columns[column].name.to_lowercase())
+    };
     shown.retain(|&column| !excluded.contains(&column) && !is_secret(column));
     let table = Table {
         name: name.to_owned(),

@@ -2,16 +2,18 @@
 
 mod columns;
 mod relations;
+mod unresolved;
 
 use std::collections::BTreeMap;
 
-use rowgate_suggest::nearest;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::unresolved::Unresolved;
 use crate::{Declared, Reflected, Table};
 
 /// Callers are told no more, since the mistake may name what is meant to be hidden.
 const FAULTY: &str = "Its definition has a mistake, which the gateway's log names.";
+const WITHHELD: &str = "The database's definition has a mistake, which the gateway's log names.";
 
 #[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
 pub struct Model {
@@ -56,14 +58,24 @@ pub struct Modelled {
     pub mistakes: Vec<String>,
 }
 
+impl Model {
+    pub fn restricts_anything(&self) -> bool {
+        self.columns.is_some() || self.methods.is_some() || !self.plugins.is_empty()
+    }
+}
+
 /// A model with a mistake in it is not served, and neither is its table.
-pub fn apply(reflected: Reflected, declared: &Declared) -> Modelled {
-    let mut faults = BTreeMap::new();
+pub(crate) fn apply(reflected: Reflected, declared: &Declared, unresolved: &Unresolved) -> Modelled {
+    let mut faults = unresolved.faults.clone();
     let mut unreadable = reflected.unreadable.clone();
     unreadable.retain(|name, _| !declared.only_models && !is_modelled(name, declared));
 
     let mut tables = Vec::new();
-    for (name, model) in &all_models(&reflected, declared, &mut faults) {
+    for (name, model) in &all_models(&reflected, declared) {
+        if unresolved.may_concern(name, model, declared, &reflected) {
+            unreadable.insert(name.clone(), WITHHELD.to_owned());
+            continue;
+        }
         if reflected.unreadable.contains_key(&model.table) {
             unreadable.insert(name.clone(), FAULTY.to_owned());
             continue;
@@ -84,32 +96,19 @@ pub fn apply(reflected: Reflected, declared: &Declared) -> Modelled {
     };
     unreadable.extend(faults.keys().map(|name| (name.clone(), FAULTY.to_owned())));
     let mistakes = faults.iter().map(|(name, reason)| format!("'{name}' cannot be served. {reason}"));
-    Modelled { tables, unreadable, mistakes: mistakes.collect() }
+    Modelled { tables, unreadable, mistakes: mistakes.chain(unresolved.consequence()).collect() }
 }
 
 /// Those declared, and a plain one for each other table.
-fn all_models(
-    reflected: &Reflected,
-    declared: &Declared,
-    faults: &mut BTreeMap<String, String>,
-) -> BTreeMap<String, Model> {
+fn all_models(reflected: &Reflected, declared: &Declared) -> BTreeMap<String, Model> {
     let others = reflected.tables.iter().filter(|table| !is_modelled(&table.name, declared));
     let plain = |table: &Table| (table.name.clone(), Model { table: table.name.clone(), ..Model::default() });
     let mut models: BTreeMap<_, _> = others.filter(|_| !declared.only_models).map(plain).collect();
     models.extend(declared.models.clone());
-
-    for table in declared.excluded_columns.keys().filter(|table| !reflected.unreadable.contains_key(*table)) {
-        if let Err(reason) = reflected.find(table, &[]) {
-            faults.insert(table.clone(), format!("The excluded_columns are wrong. {reason}"));
-            // The table that was most likely meant must not be served whole.
-            let meant = nearest(table, reflected.tables.iter().map(|table| &*table.name));
-            models.retain(|_, model| Some(&*model.table) != meant);
-        }
-    }
     models
 }
 
-/// A name in the wrong case counts, lest such a slip serve the table whole.
+/// A name in the wrong case counts, lest such a slip serve the table under its own name.
 fn is_modelled(table: &str, declared: &Declared) -> bool {
     declared.models.values().any(|model| model.table.eq_ignore_ascii_case(table))
 }
