@@ -2,11 +2,12 @@
 
 use serde_json::json;
 
-use crate::support::{SHOP, Stack};
+use crate::admin::query;
+use crate::support::{Reply, SHOP, Stack, assert_mentions};
 
 on_every_engine!(a_misspelt_table_closes_all_that_it_might_mean);
 
-on_sqlite!(columns_are_excluded_under_a_models_name);
+on_sqlite!(columns_are_excluded_under_a_models_name, a_mistake_is_told_when_it_is_saved);
 
 on_engines!(any_case: [sqlite = Sqlite, mariadb = Mariadb, mysql = Mysql] { a_view_shows_no_password_in_another_case });
 
@@ -46,4 +47,24 @@ fn a_view_shows_no_password_in_another_case(stack: Stack) {
     let gateway =
         setup.section("applications", json!({"app": {"acts_as": "member", "accounts": accounts}})).start();
     assert_eq!(gateway.json("shouted.json"), json!([{"id": 1}]));
+}
+
+fn a_mistake_is_told_when_it_is_saved(stack: Stack) {
+    let (shop, warning) =
+        (stack.shop(), |reply: Reply| reply.header("warning").unwrap_or_default().to_owned());
+    shop.add_user("ann", json!({}));
+    let save = |column: &str| {
+        let mapping = json!({"databases": {"shop": {"rows": {"customer": {column: "Leeds"}}}}});
+        warning(shop.admin("PUT", "/userdef/ann").json(mapping).expect(204))
+    };
+    assert_mentions(&save("citty"), &["'citty'", "Did you mean 'city'?"]);
+    assert_mentions(
+        &shop.admin("GET", "/userdef/ann").expect(200).json()["mistakes"].to_string(),
+        &["'citty'"],
+    );
+    assert_eq!(save("city"), "");
+
+    let save = |id, sql| warning(shop.admin("POST", "/querydef").json(query(id, sql)).expect(201));
+    assert_mentions(&save("wrong", "SELECT nane FROM tag"), &["nane"]);
+    assert_eq!(save("right", "SELECT name FROM tag WHERE id = :id"), "");
 }

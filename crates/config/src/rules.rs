@@ -49,6 +49,11 @@ impl Definitions {
         catalog.mistakes.iter().cloned().chain(in_rules).chain(in_accounts).collect()
     }
 
+    pub fn mappings_with_rules(&self, database: &str) -> impl Iterator<Item = &Access> {
+        let mappings = self.users.values().filter_map(move |user| user.databases.get(database));
+        mappings.filter(|access| !access.rows.is_empty())
+    }
+
     /// Whether a user's rights, or whom they pass for, depend on this field.
     pub fn relies_on(&self, field: UserField) -> bool {
         let policies = &self.policies;

@@ -102,7 +102,6 @@ async fn connected(
 }
 
 fn has_rules_or_accounts(database: &str, definitions: &Definitions) -> bool {
-    let mut mappings = definitions.users.values().filter_map(|user| user.databases.get(database));
     let mut accounts = definitions.applications.values().filter_map(|it| it.accounts.as_ref());
-    mappings.any(|access| !access.rows.is_empty()) || accounts.any(|it| it.database == database)
+    definitions.mappings_with_rules(database).next().is_some() || accounts.any(|it| it.database == database)
 }

@@ -68,17 +68,6 @@ pub fn close_those_of(sort: Sort, id: &str, definitions: &Definitions) {
     }
 }
 
-/// Only the database can tell whether the tables and columns that its definition names are there.
-pub async fn mistakes_in_names(sort: Sort, id: &str) -> Result<String, Problem> {
-    let defined = definitions::current().await?.defined.clone();
-    let database = defined.definitions.databases.get(id).filter(|_| sort == Sort::Database);
-    if database.is_none_or(|database| database.declared == Default::default()) {
-        return Ok(String::new());
-    }
-    let catalog = defined.catalog_if_up(id).await;
-    Ok(catalog.iter().flat_map(|catalog| &catalog.mistakes).map(|mistake| format!(" {mistake}")).collect())
-}
-
 /// A server may be down for now, but a wrong path stays wrong.
 pub async fn refuse_unusable_file(
     id: &str,

@@ -8,7 +8,7 @@ use rowgate_notation::link::segment;
 use rowgate_sql::template::Effect;
 use serde_json::{Value, json};
 
-use super::{connection, credentials, record};
+use super::{connection, credentials, mistakes, record};
 use crate::authenticate::Caller;
 use crate::authorize::definitions::{Right, require_privilege, require_right};
 use crate::authorize::upward::{Edit, refuse_route_upward};
@@ -45,7 +45,7 @@ pub async fn create(
         }
         save(sort, &id, &sent, stored, caller).await
     });
-    let warnings = warnings.await? + &connection::mistakes_in_names(sort, &id).await?;
+    let warnings = warnings.await? + &mistakes::as_warning(sort, &id).await?;
     let location = format!("{}/{}/{}.json", call.head.root(), sort.route(), segment(&id));
     Ok(Reply::text(201, &location).with("location", location).with_warning(&warnings))
 }
@@ -72,7 +72,7 @@ pub async fn update(
     });
     let warnings = warnings.await?;
     connection::close_those_of(sort, id, caller.definitions);
-    Ok(Reply::empty(204).with_warning(&(warnings + &connection::mistakes_in_names(sort, id).await?)))
+    Ok(Reply::empty(204).with_warning(&(warnings + &mistakes::as_warning(sort, id).await?)))
 }
 
 pub async fn delete(sort: Sort, id: &str, caller: &Caller<'_>) -> Result<Reply, Problem> {

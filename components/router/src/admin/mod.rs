@@ -3,6 +3,7 @@
 mod connection;
 mod credentials;
 mod edit;
+mod mistakes;
 mod record;
 pub mod show;
 

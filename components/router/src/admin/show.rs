@@ -47,6 +47,7 @@ pub async fn one(sort: Sort, id: &str, call: &Call<'_>, caller: &Caller<'_>) -> 
             shown["connect_status"] = json!(status_word(catalog.is_some()));
             mistakes.extend(catalog.iter().flat_map(|catalog| definitions.mistakes_against(id, catalog)));
         }
+        (Sort::User, _) => mistakes.extend(super::mistakes::in_user(id, defined).await),
         (Sort::Query, Some(query)) => shown["url_template"] = json!(url_template(id, query, caller)),
         _ => {}
     }
