@@ -6,6 +6,7 @@ use rowgate_shapes::Kind;
 use rowgate_suggest::did_you_mean;
 use serde::{Deserialize, Serialize};
 
+use crate::model::includes;
 use crate::{Model, OwnOrder, Table};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -45,6 +46,34 @@ pub struct Declared {
 impl Declared {
     pub fn all_plugins(&self) -> impl Iterator<Item = &String> {
         self.plugins.iter().chain(self.models.values().flat_map(|model| &model.plugins))
+    }
+
+    /// Whether it holds back at least what the other does, whatever tables there are.
+    pub fn hides_all_that(&self, other: &Self) -> bool {
+        let excludes_as_much =
+            other.excluded_columns.iter().all(|(name, columns)| includes(self.excluded(name), columns));
+        let shows_no_more = |(name, model): (&String, &Model)| {
+            let mut earlier = other.models.iter().filter(|(_, old)| old.table == model.table).peekable();
+            let was_whole = earlier.peek().is_none() && !other.only_models;
+            was_whole
+                || earlier.any(|(old_name, old)| {
+                    model.is_within(old) && includes(self.excluded(name), other.excluded(old_name))
+                })
+        };
+        let stays_modelled = |(name, old): (&String, &Model)| {
+            let hid_nothing = !old.restricts_anything() && other.excluded(name).is_empty();
+            hid_nothing || self.only_models || self.models.values().any(|model| model.table == old.table)
+        };
+        (self.only_models || !other.only_models)
+            && includes(&self.plugins, &other.plugins)
+            && excludes_as_much
+            && self.models.iter().all(shows_no_more)
+            && other.models.iter().all(stays_modelled)
+    }
+
+    /// By the name of a table or a model.
+    pub(crate) fn excluded(&self, name: &str) -> &[String] {
+        self.excluded_columns.get(name).map_or(&[], Vec::as_slice)
     }
 
     /// Whether anything in the database is kept from those who may use it.

@@ -137,6 +137,10 @@ impl Database {
 }
 
 impl Engine {
+    pub fn is_server(self) -> bool {
+        matches!(self, Self::Postgresql | Self::Mysql)
+    }
+
     pub const ALL: [Self; 4] = [Self::Sqlite, Self::Libsql, Self::Postgresql, Self::Mysql];
 
     /// As `db_type` spells it.

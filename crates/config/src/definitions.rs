@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use rowgate_sql::template::Template;
+use rowgate_sql::template::{Effect, Template};
 use serde::{Deserialize, Serialize};
 
 use crate::{Access, Application, Database, Mount, PUBLIC, Policies, Query, Settings, User};
@@ -103,6 +103,10 @@ impl Definitions {
     pub fn template(&self, query: &Query) -> Result<Template, String> {
         let database = self.databases.get(&query.database).ok_or("the query's database is not defined")?;
         Template::parse(&query.sql, database.engine.dialect().lexicon())
+    }
+
+    pub fn writes(&self, query: &Query) -> bool {
+        self.template(query).is_ok_and(|template| template.effect == Effect::Writes)
     }
 
     pub fn ids(&self, sort: Sort) -> Vec<&str> {

@@ -70,6 +70,35 @@ impl Access {
         self.rows.values().flatten().flat_map(facts).collect()
     }
 
+    /// Whether its user could tell by reading which rows meet the other's further rules. If not, those rules
+    /// would tell them something new.
+    pub fn sees_what_is_named_by(&self, other: &Self, catalog: &Catalog) -> bool {
+        other.rows.iter().filter(|(name, _)| !self.rows.contains_key(*name)).all(|(name, rule)| {
+            let mut tables = catalog.tables.iter().filter(|table| table.is_called(name)).peekable();
+            tables.peek().is_some()
+                && tables.all(|table| rule.iter().all(|all| self.sees(all, table, catalog)))
+        })
+    }
+
+    fn sees(&self, conditions: &Conditions, table: &Table, catalog: &Catalog) -> bool {
+        let is_readable = |table: &Table| table.allows("GET") && table.plugins.is_empty();
+        let is_whole = |table: &Table| is_readable(table) && self.rules_for(table).next().is_none();
+        let sees_one = |(name, condition): (&String, &Condition)| match (condition, table.hop(name)) {
+            (Condition::AnyOf(_), _) => table.any_column(name).is_some_and(|at| at < table.columns.len()),
+            (Condition::Related(inner), Some(joins @ [.., last])) => {
+                joins.iter().all(|join| is_whole(catalog.target(join)))
+                    && self.sees(inner, catalog.target(last), catalog)
+            }
+            (Condition::Related(_), _) => false,
+        };
+        is_readable(table) && conditions.iter().all(sees_one)
+    }
+
+    /// Those under the table's own name, and under that of the table behind it.
+    pub fn rules_for<'a>(&'a self, table: &'a Table) -> impl Iterator<Item = &'a Vec<Conditions>> {
+        [&table.name].into_iter().chain(&table.stored_name).filter_map(|name| self.rows.get(name))
+    }
+
     /// The first name in its rules that the database does not have.
     pub fn mistake_in_rules(&self, catalog: &Catalog) -> Option<String> {
         self.rows.iter().find_map(|(name, rule)| {

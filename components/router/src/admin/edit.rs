@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use super::{connection, credentials, mistakes, record};
 use crate::authenticate::Caller;
 use crate::authorize::definitions::{Right, require_privilege, require_right};
-use crate::authorize::upward::{Edit, refuse_route_upward};
+use crate::authorize::delegation::{Edit, refuse_escalation};
 use crate::component::schema::Change;
 use crate::parse::Call;
 use crate::problem::Problem;
@@ -124,7 +124,7 @@ async fn save(
     if !told(true).is_empty() {
         return Err(Problem::bad_request(told(true)));
     }
-    refuse_route_upward(caller, &Edit { sort, id, after: &after, stored, sent, keeps_secrets })?;
+    refuse_escalation(caller, &Edit { sort, id, after: &after, stored, sent, keeps_secrets }).await?;
     match sort {
         Sort::Database => connection::refuse_unusable_file(id, before, &after).await?,
         Sort::User => refuse_unfit_user(id, before, &after)?,

@@ -1,9 +1,9 @@
 //! What the caller may do. Rights are judged here and nowhere else.
 
 pub mod definitions;
+pub mod delegation;
 mod permit;
 mod rows;
-pub mod upward;
 
 use std::rc::Rc;
 

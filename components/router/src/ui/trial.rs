@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use crate::authenticate::Caller;
 use crate::authorize::definitions::{Right, has_right, require_privilege};
-use crate::authorize::upward::require_right_to_sql;
+use crate::authorize::delegation::require_right_to_sql;
 use crate::authorize::{authorize, reach_database};
 use crate::cache::catalogs::Freshness;
 use crate::entrance::other_method;

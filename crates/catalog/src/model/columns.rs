@@ -5,9 +5,8 @@ use crate::{Declared, Native, Reflected, Table};
 
 pub fn shape(reflected: &Reflected, name: &str, model: &Model, declared: &Declared) -> Result<Table, String> {
     let find = |columns: &[String]| reflected.find(&model.table, columns);
-    let excluded_under = |name: &str| declared.excluded_columns.get(name).map_or(&[][..], Vec::as_slice);
-    let (position, mut excluded) = find(excluded_under(&model.table))?;
-    for column in excluded_under(name) {
+    let (position, mut excluded) = find(declared.excluded(&model.table))?;
+    for column in declared.excluded(name) {
         match find(std::slice::from_ref(column)) {
             Ok((_, found)) => excluded.extend(found),
             // They are those of another table, which has the model's name.

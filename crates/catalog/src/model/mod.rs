@@ -62,6 +62,20 @@ impl Model {
     pub fn restricts_anything(&self) -> bool {
         self.columns.is_some() || self.methods.is_some() || !self.plugins.is_empty()
     }
+
+    /// Whether it offers no more of its table than the other does.
+    pub(crate) fn is_within(&self, other: &Self) -> bool {
+        let is_within = |own: &Option<Vec<String>>, others: &Option<Vec<String>>| {
+            others.as_ref().is_none_or(|others| own.as_ref().is_some_and(|own| includes(others, own)))
+        };
+        is_within(&self.columns, &other.columns)
+            && is_within(&self.methods, &other.methods)
+            && includes(&self.plugins, &other.plugins)
+    }
+}
+
+pub(crate) fn includes(all: &[String], some: &[String]) -> bool {
+    some.iter().all(|name| all.contains(name))
 }
 
 /// A model with a mistake in it is not served, and neither is its table.

@@ -13,9 +13,15 @@ on_sqlite!(
     only_admin_names_local_files,
     sql_is_no_way_round_hidden_columns,
     a_reader_cannot_have_others_write,
+    a_granted_rule_names_only_what_its_giver_sees,
+    an_editor_of_a_database_gets_no_more_of_it,
 );
 
-on_postgresql_and_mysql!(stored_passwords_cannot_be_put_to_another_use, a_weak_login_cannot_be_shed);
+on_postgresql_and_mysql!(
+    stored_passwords_cannot_be_put_to_another_use,
+    a_weak_login_cannot_be_shed,
+    sql_runs_under_no_stronger_login
+);
 
 fn ones_own_record_gives_no_rights(stack: Stack) {
     let shop = stack.shop();
@@ -181,4 +187,56 @@ fn a_weak_login_cannot_be_shed(stack: Stack) {
 
     shop.admin("PUT", "/userdef/bob").json(json!({"databases": {"shop": {"read_only": true}}})).expect(204);
     assert_eq!(shop.admin("GET", "/userdef/bob").expect(200).json()["databases"]["shop"]["dbuser"], "weak");
+}
+
+fn a_granted_rule_names_only_what_its_giver_sees(stack: Stack) {
+    let shop = stack.with(SHOP).key("excluded_columns", json!({"customer": ["email"]})).start();
+    let own = json!({"purchase": {"customer_id": 1}});
+    shop.add_user("ann", json!({"databases": {"shop": {"rows": own}}, "userdef": ["create"]}));
+    for (rule, status) in [
+        (json!({"email": "ann@example.com"}), 403),
+        (json!({"missing": 1}), 403),
+        (json!({"purchase": {"id": 3}}), 403),
+        (json!({"city": "Leeds"}), 201),
+    ] {
+        let mapping = json!({"rows": with(own.clone(), "customer", rule)});
+        let probe = json!({"user_id": "probe", "api_key": "probe", "databases": {"shop": mapping}});
+        shop.as_user("ann", "POST", "/userdef").json(probe).expect(status);
+    }
+}
+
+fn an_editor_of_a_database_gets_no_more_of_it(stack: Stack) {
+    let shop = stack.shop();
+    let hiding = with(annex(&shop, stack), "excluded_columns", json!({"customer": ["email"]}));
+    shop.admin("POST", "/dbdef").json(with(hiding, "write", json!(["ann", "bob"]))).expect(201);
+    shop.add_user("ann", json!({"databases": {"annex": {"rows": {"customer": {"city": "Leeds"}}}}}));
+    shop.add_user("bob", json!({"databases": {"annex": {}}}));
+    let renamed = json!({"models": {"customer": {"rename": {"city": "town", "name": "city"}}}});
+    for (user, change, status) in [
+        ("ann", renamed.clone(), 403),
+        ("ann", json!({"desc": "Mine"}), 204),
+        ("bob", json!({"excluded_columns": {}}), 403),
+        ("bob", json!({"excluded_columns": {"customer": ["email"], "tag": ["name"]}}), 204),
+        ("bob", renamed, 204),
+    ] {
+        shop.as_user(user, "PUT", "/dbdef/annex").json(change).expect(status);
+    }
+}
+
+fn sql_runs_under_no_stronger_login(stack: Stack) {
+    let application = json!({"app": {"acts_as": "member", "secret": "only for these tests"}});
+    let setup = stack.with(SHOP).user("member", json!({"databases": {"shop": {}}}));
+    let shop = setup.section("applications", application).start();
+    let weak = json!({"databases": {"shop": {"dbuser": "weak", "dbpass": "known to admin"}}});
+    shop.add_user("ann", with(weak.clone(), "querydef", json!(["create"])));
+    shop.add_user("bob", weak);
+    for (runner, status) in [("member", 403), ("bob", 201)] {
+        let shared = with(query("hers", "SELECT * FROM customer"), "execute", json!([runner]));
+        shop.as_user("ann", "POST", "/querydef").json(shared).expect(status);
+    }
+    let theirs =
+        with(with(query("theirs", "SELECT 1"), "execute", json!(["member"])), "write", json!(["ann"]));
+    shop.admin("POST", "/querydef").json(theirs).expect(201);
+    shop.as_user("ann", "PUT", "/querydef/theirs").json(json!({"desc": "One"})).expect(204);
+    shop.as_user("ann", "PUT", "/querydef/theirs").json(json!({"sqlstr": "SELECT 2"})).expect(403);
 }

@@ -1,0 +1,92 @@
+//! No right leads to a greater one: whatever an edit newly grants to anyone, its maker must hold already.
+//!
+//! `grants` lists what definitions grant, and `holder` says whether someone holds such a thing. A new kind of
+//! right needs a line in each.
+
+mod grants;
+mod holder;
+
+use rowgate_config::{ADMIN, Definitions, Query, Record, Sort, Stored};
+
+use self::grants::{Grant, grants};
+use self::holder::Holder;
+use crate::authenticate::Caller;
+use crate::problem::Problem;
+
+/// A definition that is being made or changed. The caller holds the definitions as they were before.
+#[derive(Clone, Copy)]
+pub struct Edit<'a> {
+    pub sort: Sort,
+    pub id: &'a str,
+    pub after: &'a Definitions,
+    pub stored: &'a Stored,
+    /// The fields that the caller sent.
+    pub sent: &'a Record,
+    /// It holds a password that the caller did not send.
+    pub keeps_secrets: bool,
+}
+
+pub async fn refuse_escalation(caller: &Caller<'_>, edit: &Edit<'_>) -> Result<(), Problem> {
+    if caller.is_admin() {
+        return Ok(());
+    }
+    only_admin_if((edit.sort, edit.id) == (Sort::User, ADMIN), "change 'admin'")?;
+    if (edit.sort, edit.id) == (Sort::User, caller.id) {
+        refuse_change_of_own_rights(caller, edit)?;
+    }
+    // A user's mappings also decide under which login each query runs for them.
+    let queries = edit.after.ids(Sort::Query).into_iter().filter(|_| edit.sort == Sort::User);
+    let affected = [(edit.sort, edit.id)].into_iter().chain(queries.map(|id| (Sort::Query, id)));
+    let holder = Holder { caller, edit };
+    for (sort, id) in affected {
+        let earlier = grants(caller.definitions, sort, id);
+        for grant in grants(edit.after, sort, id) {
+            // Or the answer would tell whether a password had been guessed.
+            let is_sent_again =
+                matches!(grant, Grant::Mapping { database, .. } if edit.sends_password(database));
+            if is_sent_again || !earlier.contains(&grant) {
+                holder.require(&grant).await?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Everyone may edit their own record, which is no right to take from it what others have given.
+fn refuse_change_of_own_rights(caller: &Caller, edit: &Edit) -> Result<(), Problem> {
+    let rights = |definitions| {
+        let mut all = grants(definitions, Sort::User, caller.id);
+        all.retain(|grant| !matches!(grant, Grant::Identity(..)));
+        all
+    };
+    let sends_password = caller.user.databases.keys().any(|database| edit.sends_password(database));
+    match !sends_password && rights(caller.definitions) == rights(edit.after) {
+        true => Ok(()),
+        false => Err(Problem::denied("Of your own record you may change the name, email, password and key.")),
+    }
+}
+
+/// SQL reaches all that its login does, past whatever Rowgate would hide.
+pub fn require_right_to_sql(caller: &Caller, query: &Query) -> Result<(), Problem> {
+    if caller.is_admin() {
+        return Ok(());
+    }
+    let database = super::reach_database(&query.database, caller)?;
+    let is_restricted = database.definition.declared.restricts_anything() || !database.access.rows.is_empty();
+    only_admin_if(is_restricted, "write SQL for a database that is not served whole")?;
+    match database.access.read_only && caller.definitions.writes(query) {
+        true => Err(Problem::denied("The database is read-only for you, and this SQL writes.")),
+        false => Ok(()),
+    }
+}
+
+impl Edit<'_> {
+    fn sends_password(&self, database: &str) -> bool {
+        let sent = self.sent.get("databases").and_then(|mappings| mappings[database]["dbpass"].as_str());
+        sent.is_some_and(|password| !password.is_empty())
+    }
+}
+
+fn only_admin_if(is_so: bool, deed: &str) -> Result<(), Problem> {
+    if is_so { Err(Problem::denied(&format!("Only '{ADMIN}' may {deed}."))) } else { Ok(()) }
+}
