@@ -27,6 +27,7 @@ mod failing_closed;
 mod filters;
 mod formats;
 mod generated;
+mod generated_edits;
 mod grants;
 mod importing;
 mod legacy;
