@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use crate::support::{Gateway, PASSWORD, SHOP, Stack, assert_mentions, eventually};
 
 on_sqlite!(
+    a_session_ends_with_the_key_that_began_it,
     the_cookie_has_the_flags_that_are_set,
     a_session_outlives_a_kill_but_not_a_logout,
     a_new_password_or_a_deleted_user_ends_it,
@@ -115,4 +116,19 @@ fn cookie_sessions_hold_wherever_the_secret_is_the_same(stack: Stack) {
     let cookie = start("the first of two secrets").log_in("ann", PASSWORD);
     assert_eq!(status(&start("the first of two secrets"), &cookie), 200);
     assert_eq!(status(&start("the second of two secrets"), &cookie), 403);
+}
+
+fn a_session_ends_with_the_key_that_began_it(stack: Stack) {
+    let shop = stack.shop();
+    shop.add_user("ann", json!({"password": PASSWORD}));
+    let by_form = shop.request("POST", "/login").json(json!({"apikey": "key-of-ann"})).expect(200).cookie();
+    let by_page = shop.as_user("ann", "GET", "/db.html").expect(200).cookie();
+    let by_password = shop.log_in("ann", PASSWORD);
+    let statuses = || {
+        [&by_form, &by_page, &by_password]
+            .map(|it| shop.request("GET", "/userdef/ann").header("Cookie", it).send().status)
+    };
+    assert_eq!(statuses(), [200; 3]);
+    shop.admin("PUT", "/userdef/ann").json(json!({"api_key": "a new key"})).expect(204);
+    assert_eq!(statuses(), [403, 403, 200]);
 }

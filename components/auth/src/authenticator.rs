@@ -4,11 +4,15 @@ use std::collections::HashMap;
 
 use rowgate_secrets::password::Checker;
 use rowgate_secrets::{Vault, key};
+use serde_json::{Value, json};
 
 use crate::component::{Account, Ticket};
 
 /// Keys are looked up by this much of their digest, and then compared whole in constant time.
 const INDEXED_LENGTH: usize = 16;
+
+/// The last is left out where it is empty.
+const TICKET_FIELDS: usize = 7;
 
 pub struct Authenticator {
     accounts: HashMap<String, Account>,
@@ -53,15 +57,20 @@ impl Authenticator {
     }
 
     pub fn seal(&self, ticket: &Ticket) -> Result<String, String> {
-        let Ticket { id, user, started, seen, claims } = ticket;
-        self.vault.seal(&serde_json::json!([id, user, started, seen, claims, self.stamp(user)]).to_string())
+        let Ticket { id, user, started, seen, claims, credential } = ticket;
+        let mut fields =
+            vec![json!(id), json!(user), json!(started), json!(seen), json!(claims), json!(self.stamp(user))];
+        fields.extend((!credential.is_empty()).then(|| json!(credential)));
+        self.vault.seal(&Value::from(fields).to_string())
     }
 
     pub fn open(&self, sealed: &str) -> Option<Ticket> {
-        let (id, user, started, seen, claims, stamp): (_, String, _, _, _, String) =
-            serde_json::from_str(&self.vault.open(sealed)?).ok()?;
+        let mut fields: Vec<Value> = serde_json::from_str(&self.vault.open(sealed)?).ok()?;
+        fields.resize(TICKET_FIELDS, json!(""));
+        let (id, user, started, seen, claims, stamp, credential): (_, String, _, _, _, String, _) =
+            serde_json::from_value(fields.into()).ok()?;
         let is_current = self.accounts.contains_key(&user) && stamp == self.stamp(&user);
-        is_current.then_some(Ticket { id, user, started, seen, claims })
+        is_current.then_some(Ticket { id, user, started, seen, claims, credential })
     }
 
     /// Changes with the user's password, and when the user is made anew.

@@ -5,6 +5,7 @@ mod caller;
 mod claims;
 mod client;
 mod credentials;
+mod login_method;
 pub mod password;
 pub mod session;
 pub mod throttle;
@@ -14,6 +15,7 @@ use rowgate_config::{PUBLIC, Scheme};
 pub use self::caller::{Caller, Proof};
 pub use self::claims::{Claims, only_user};
 use self::credentials::Credential;
+pub use self::login_method::LoginMethod;
 use crate::cache::definitions::Gateway;
 use crate::parse::asks_for_page;
 use crate::plugins;
@@ -97,7 +99,10 @@ async fn with_session(proof: Proof, gateway: &Gateway, head: &Head) -> Result<Pr
     {
         return Ok(proof);
     }
-    Ok(Proof { cookie: Some(session::start(gateway, head, &proof.id, &proof.claims).await?), ..proof })
+    Ok(Proof {
+        cookie: Some(session::start(gateway, head, &proof.id, LoginMethod::Key, &proof.claims).await?),
+        ..proof
+    })
 }
 
 async fn token_holder(gateway: &Gateway, head: &Head, token: &str) -> Result<Proof, Problem> {

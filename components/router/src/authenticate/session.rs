@@ -6,7 +6,7 @@
 use cookie::Cookie;
 use rowgate_config::{SameSite, SessionStore, Sessions, Settings};
 
-use super::{Claims, Proof};
+use super::{Claims, LoginMethod, Proof, wrong_credentials};
 use crate::cache::definitions::Gateway;
 use crate::component::auth::Ticket;
 use crate::component::store::{self, Shelf};
@@ -35,22 +35,34 @@ pub fn bearer_token(head: &Head) -> Option<&str> {
 }
 
 /// Gives the `Set-Cookie` header.
-pub async fn start(gateway: &Gateway, head: &Head, user: &str, claims: &Claims) -> Result<String, Problem> {
-    issue(gateway, head, &open(gateway, user, claims).await?)
+pub async fn start(
+    gateway: &Gateway,
+    head: &Head,
+    user: &str,
+    method: LoginMethod<'_>,
+    claims: &Claims,
+) -> Result<String, Problem> {
+    issue(gateway, head, &open(gateway, user, method, claims).await?)
 }
 
 pub async fn start_as_token(gateway: &Gateway, user: &str) -> Result<String, Problem> {
     gateway
         .defined
         .authenticator
-        .seal(&open(gateway, user, &Claims::default()).await?)
+        .seal(&open(gateway, user, LoginMethod::Password, &Claims::default()).await?)
         .map_err(Problem::internal)
 }
 
-async fn open(gateway: &Gateway, user: &str, claims: &Claims) -> Result<Ticket, Problem> {
+async fn open(
+    gateway: &Gateway,
+    user: &str,
+    method: LoginMethod<'_>,
+    claims: &Claims,
+) -> Result<Ticket, Problem> {
     let id = rowgate_secrets::random_token().map_err(Problem::internal)?;
     let claims = claims.for_a_session(&gateway.defined.definitions);
-    let ticket = Ticket { id, user: user.to_owned(), started: now(), seen: now(), claims };
+    let credential = method.fingerprint(user, &gateway.defined.definitions).ok_or_else(wrong_credentials)?;
+    let ticket = Ticket { id, user: user.to_owned(), started: now(), seen: now(), claims, credential };
     let sessions = sessions(gateway);
     if sessions.store != SessionStore::Cookie {
         slot(&ticket).set(ticket.seen.to_string().into(), Some(sessions.idle_limit)).await?;
@@ -62,7 +74,9 @@ async fn open(gateway: &Gateway, user: &str, claims: &Claims) -> Result<Ticket, 
 pub async fn resume(gateway: &Gateway, head: &Head, sealed: &str) -> Result<Option<Proof>, Problem> {
     let sessions = sessions(gateway);
     let is_young = |ticket: &Ticket| now() < ticket.started + milliseconds(sessions.age_limit);
-    let Some(ticket) = gateway.defined.authenticator.open(sealed).filter(is_young) else {
+    let holds =
+        |it: &Ticket| LoginMethod::still_holds(&it.credential, &it.user, &gateway.defined.definitions);
+    let Some(ticket) = gateway.defined.authenticator.open(sealed).filter(is_young).filter(holds) else {
         return Ok(None);
     };
     let (is_live, is_renewed) = match sessions.store {

@@ -4,7 +4,7 @@ use rowgate_config::{Definitions, Record, Scheme};
 use serde_json::json;
 
 use crate::admit::refuse_foreign_page;
-use crate::authenticate::{Claims, password, session, wrong_credentials};
+use crate::authenticate::{Claims, LoginMethod, password, session, wrong_credentials};
 use crate::cache::definitions::Gateway;
 use crate::parse::wants_page;
 use crate::problem::Problem;
@@ -37,8 +37,10 @@ pub async fn log_in(gateway: &Gateway, head: &Head, mut upload: Upload) -> Resul
         (Ok(user), false) => (user.clone(), Reply::json(&json!({"user": user}), head)),
         (Ok(user), true) => (user, Reply::empty(303).with("location", head.own_target(next))),
     };
+    let has_key = form.get("apikey").is_some_and(|key| key.is_string());
+    let method = if has_key { LoginMethod::Key } else { LoginMethod::Password };
     let cookie = match definitions.policies.of(Scheme::Cookie).enabled {
-        true => Some(session::start(gateway, head, &user, &Claims::default()).await?),
+        true => Some(session::start(gateway, head, &user, method, &Claims::default()).await?),
         false => None,
     };
     Ok(reply.with_some("set-cookie", cookie).to(user))

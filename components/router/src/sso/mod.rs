@@ -8,7 +8,7 @@ mod saml;
 use rowgate_config::{Definitions, Provider, Record, Scheme};
 
 use self::pending::Pending;
-use crate::authenticate::{Claims, only_user, session};
+use crate::authenticate::{Claims, LoginMethod, only_user, session};
 use crate::cache::definitions::Gateway;
 use crate::entrance::other_method;
 use crate::parse::decode;
@@ -72,19 +72,19 @@ async fn arrive(gateway: &Gateway, head: &Head, mut upload: Upload) -> Result<Re
     pending.require_answered_by(state, head)?;
 
     let gone = || Problem::denied("That identity provider is gone.");
-    let (user, claims) = if pending.scheme == Scheme::Saml {
+    let (user, method, claims) = if pending.scheme == Scheme::Saml {
         let provider = definitions.policies.saml.get(&pending.provider).ok_or_else(gone)?;
         let response = field("SAMLResponse").unwrap_or_default();
         let claims =
             saml::finish(&provider.protocol, &pending, response, head, &definitions.settings).await?;
-        (user_of(provider, &claims, definitions)?, claims)
+        (user_of(provider, &claims, definitions)?, LoginMethod::Saml(&pending.provider), claims)
     } else {
         let provider = definitions.policies.open_id.get(&pending.provider).ok_or_else(gone)?;
         let claims = open_id::finish(&provider.protocol, &pending, &answer, head).await?;
-        (user_of(provider, &claims, definitions)?, claims)
+        (user_of(provider, &claims, definitions)?, LoginMethod::OpenId(&pending.provider), claims)
     };
     pending.use_up().await?;
-    let cookie = session::start(gateway, head, &user, &claims).await?;
+    let cookie = session::start(gateway, head, &user, method, &claims).await?;
     Ok(Reply::empty(303).with("location", pending.next).with("set-cookie", cookie))
 }
 
