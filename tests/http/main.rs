@@ -69,3 +69,4 @@ mod upserts;
 mod versions;
 mod workbooks;
 mod writing;
+mod written_rows;

@@ -104,14 +104,16 @@ impl Update<'_> {
 
         let (mut changed, mut new_keys) = (0, Vec::new());
         if amendments.is_empty() {
-            changed = set(scope, &sent, work, place).await.map_err(|problem| omission.blame(problem))?;
+            let rows = inspected.as_deref().unwrap_or_default();
+            changed = set_own(scope, rows, &sent, work, place).await.map_err(|it| omission.blame(it))?;
             new_keys.extend(inspected.iter().flatten().map(|row| key_after(table, row, &sent)));
         }
         for (row, amended) in inspected.iter().flatten().zip(amendments) {
             let (amended, body) =
                 (echo.strip_unamended(amended, table)?, Body::changes_to(table, self.body.format));
             let (own, omission) = self.assignments(amended, &body, connector)?;
-            changed += set(&only(row, scope)?, &own, work, place).await.map_err(|it| omission.blame(it))?;
+            let (scope, rows) = (only(row, scope)?, std::slice::from_ref(row));
+            changed += set_own(&scope, rows, &own, work, place).await.map_err(|it| omission.blame(it))?;
             new_keys.push(key_after(table, row, &own));
         }
         rules::require_kept(scope, &new_keys, connector).await?;
@@ -138,6 +140,30 @@ impl Update<'_> {
         assignments.retain(|assignment| !table.field(assignment.column).is(Quirk::AlwaysNumbered));
         Ok((assignments, omission))
     }
+}
+
+/// As `set`, but refuses a change whose outcome the rules could not be checked on. `rows` are the scope's.
+async fn set_own(
+    scope: &Scope,
+    rows: &[Row],
+    assignments: &[Assignment<'_>],
+    work: &Work,
+    place: &str,
+) -> Result<u64, Problem> {
+    let table = &*scope.table;
+    if scope.rules.is_empty() || assignments.is_empty() {
+        return set(scope, assignments, work, place).await;
+    }
+    if table.lacks_transactions {
+        let cells: Vec<_> = assignments.iter().map(|it| (it.column, &it.value)).collect();
+        rules::Write { cells: &cells, is_update: true }.require_certain(scope)?;
+    }
+    let new_key =
+        |row: &Row| Some(key_after(table, row, assignments)).filter(|new| *new != key_after(table, row, &[]));
+    let moved: Vec<Row> = rows.iter().filter_map(new_key).collect();
+    let was_taken = rules::is_any_taken(scope, &moved, &work.connector).await?;
+    let changed = set(scope, assignments, work, place).await?;
+    if was_taken { Err(rules::not_yours(scope)) } else { Ok(changed) }
 }
 
 /// Gives the number of rows that it reached.

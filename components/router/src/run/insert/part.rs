@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rowgate_catalog::Table;
 use rowgate_rows::{BatchBuilder, Value};
 use rowgate_shapes::{Fallback, Records};
-use rowgate_sql::Dialect;
+use rowgate_sql::{Dialect, Scope};
 
 use super::inserter::Inserter;
 use super::lineage::parents_first;
@@ -15,6 +15,7 @@ use crate::plan::Insert;
 use crate::plugins::{Actor, records};
 use crate::problem::Problem;
 use crate::run::body::{BodyReader, Omission, Position};
+use crate::run::rules::Write;
 
 pub struct Part {
     pub runs: Vec<Run>,
@@ -74,6 +75,9 @@ impl Part {
         for (layout, row, position) in order.iter().flatten().map(|&number| &held[number]) {
             builder.add(layout, row, *position)?;
         }
+        if table.lacks_transactions && !insert.scope.rules.is_empty() {
+            all_checked.iter().try_for_each(|checked| require_certain(checked, &insert.scope))?;
+        }
         Ok(Self { runs: builder.runs, order, omission })
     }
 
@@ -122,6 +126,13 @@ impl RunBuilder<'_> {
         run.positions.push(position);
         Ok(())
     }
+}
+
+fn require_certain(checked: &Checked, scope: &Scope) -> Result<(), Problem> {
+    rows_of(&checked.rows)?.iter().try_for_each(|row| {
+        let cells: Vec<_> = checked.columns.iter().map(|&column| column as usize).zip(row).collect();
+        Write { cells: &cells, is_update: false }.require_certain(scope)
+    })
 }
 
 /// Where leaving a column out means NULL, a group gets it if another has it. Then they can share a statement.
