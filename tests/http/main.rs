@@ -46,6 +46,7 @@ mod pooling;
 mod procedures;
 mod properties;
 mod queries;
+mod quoting;
 mod reading;
 mod refusals;
 mod reloading;

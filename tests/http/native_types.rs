@@ -109,7 +109,7 @@ fn a_value_that_does_not_fit_is_refused_by_name(stack: Stack) {
     let native = native(stack);
     let particular = match stack.engine {
         Engine::Postgresql => [
-            (json!({"token": "nope"}), "uuid"),
+            (json!({"token": "nope"}), "'nope' for 'token'"),
             (json!({"words": "a"}), "'/0/words'"),
             (json!({"code": "long!"}), "too long"),
         ],

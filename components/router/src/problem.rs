@@ -15,6 +15,8 @@ pub struct Problem {
     /// A change of schema might explain it.
     pub may_be_stale: bool,
     pub cause: Cause,
+    /// What the database said of a value. It may quote anyone's, so it is never for the caller.
+    pub database_text: String,
 }
 
 /// What the database objected to, where a later stage acts on that.
@@ -35,6 +37,7 @@ impl Problem {
             header: None,
             may_be_stale: false,
             cause: Cause::Other,
+            database_text: String::new(),
         }
     }
 

@@ -18,7 +18,8 @@ pub enum Complaint<'a> {
     Check(&'a str),
     /// Words that a trigger's author meant for users.
     Raised(&'a str),
-    /// Words about a value that does not fit its type. They hold no SQL.
+    /// Our own words about a value that does not fit its type, or a trigger's. The database's would quote the
+    /// value, which may be another's.
     BadValue(&'a str),
     /// The statement is more than the database takes at once.
     TooLarge,
@@ -59,6 +60,23 @@ impl Complaint<'_> {
                 | Self::BadValue(_)
                 | Self::TooLarge
         )
+    }
+}
+
+pub(crate) const NOT_OF_ITS_TYPE: &str = "it is not of the column's type";
+pub(crate) const OUT_OF_RANGE: &str = "a number is out of range";
+pub(crate) const OUTSIDE_CHARACTER_SET: &str = "the column's character set cannot hold it";
+
+/// For an SQLSTATE of the class 22.
+pub(crate) fn data_exception(code: &str) -> &'static str {
+    match code {
+        "22001" | "22026" => "it is too long for its column",
+        "22003" => OUT_OF_RANGE,
+        "22008" | "22009" | "22015" => "a date or time is out of range",
+        "22012" => "it leads to a division by zero",
+        "2201B" | "22025" => "a pattern is malformed",
+        "22021" | "22P05" => OUTSIDE_CHARACTER_SET,
+        _ => NOT_OF_ITS_TYPE,
     }
 }
 

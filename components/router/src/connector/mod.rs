@@ -202,9 +202,13 @@ impl Connector {
             Complaint::TimedOut => {
                 Problem::new(504, "The database took longer than the setting statement_timeout allows.")
             }
-            Complaint::BadValue(words) => {
-                Problem::bad_request(format!("The database refuses a value: {words}.")).unless_stale()
+            Complaint::BadValue(_) | Complaint::Other if self.is_candid => {
+                Problem::bad_request(format!("The database says: {}", failure.text.trim()))
             }
+            Complaint::BadValue(words) => Problem {
+                database_text: failure.text.clone(),
+                ..Problem::bad_request(format!("The database refuses a value: {words}.")).unless_stale()
+            },
             Complaint::TooLarge => Problem::new(413, "The request is more than the database takes at once."),
             Complaint::Denied => Problem::denied("The database itself refuses it.").unless_stale(),
             Complaint::ReadOnly => Problem {
@@ -216,9 +220,6 @@ impl Connector {
                 "The procedure may commit by itself, so it cannot share a transaction. Call it alone, with one record.",
             ),
             Complaint::Full => logged(507, "The database or its disk is full."),
-            Complaint::Other if self.is_candid => {
-                Problem::bad_request(format!("The database says: {}", failure.text.trim()))
-            }
             Complaint::Other => logged(500, "The database could not do this.").unless_stale(),
             Complaint::Raised(words) => {
                 Problem::new(409, format!("The database refuses the request: {words}"))

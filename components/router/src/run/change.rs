@@ -7,7 +7,7 @@ use rowgate_sql::{Assignment, Scope, Select, Statement};
 
 use super::body::{BodyReader, Omission, Position};
 use super::clock::{AmbiguousDays, with_fixed_offset};
-use super::conflict::{Attempt, explain};
+use super::conflict::{Attempt, explain, with_culprit};
 use super::echo::Echo;
 use super::untouched::Before;
 use super::{Outcome, rules, version};
@@ -184,7 +184,10 @@ async fn set(
     let before = Before::look(scope, connector).await?;
     let update =
         execute(rowgate_sql::update(dialect, scope, assignments), work, Attempt::Update(table), place);
-    let changed = with_fixed_offset(!days.is_empty(), connector, update).await?;
+    let sent = assignments.iter().map(|it| (it.column, &it.value));
+    let changed = with_fixed_offset(!days.is_empty(), connector, update)
+        .await
+        .map_err(|it| with_culprit(it, table, sent))?;
     if changed == 0 {
         before.explain(scope, connector, place).await?;
     }

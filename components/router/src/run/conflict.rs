@@ -1,6 +1,8 @@
 //! Puts a broken constraint in words, using the catalog's names and none of the database's SQL.
 
 use rowgate_catalog::{Cardinality, Table};
+use rowgate_notation::{excerpt, spelled};
+use rowgate_rows::Value;
 use rowgate_sql::Complaint;
 
 use crate::component::database::Failure;
@@ -22,9 +24,7 @@ pub fn explain(failure: Failure, connector: &Connector, attempt: Attempt, place:
         Attempt::Query => None,
     };
     let reason = match connector.complaint(&failure) {
-        Complaint::Check(text) | Complaint::Raised(text) | Complaint::BadValue(text)
-            if names_hidden(table, text) =>
-        {
+        Complaint::Check(text) | Complaint::Raised(text) if names_hidden(table, text) => {
             "The change would break a rule of the database.".to_owned()
         }
         Complaint::Unique(text) => {
@@ -51,6 +51,26 @@ pub fn explain(failure: Failure, connector: &Connector, attempt: Attempt, place:
         }
     };
     Problem::new(409, format!("{place}{reason}"))
+}
+
+/// Adds which of the values that the caller sent a refusal is about, where the database's words show that.
+pub fn with_culprit<'a>(
+    mut problem: Problem,
+    table: &Table,
+    sent: impl IntoIterator<Item = (usize, &'a Value<'a>)>,
+) -> Problem {
+    let is_quoted = |text: &str| {
+        ["\"", "'", "`"].iter().any(|it| problem.database_text.contains(&[it, text, it].concat()))
+    };
+    // A hidden value could otherwise be guessed, by sending it beside the one that fails.
+    let may_compare = table.hidden.is_empty();
+    let mut sent = sent.into_iter().map(|(column, value)| (table.field(column), spelled(value)));
+    let culprit =
+        sent.find(|(field, text)| is_quoted(field.stored_name()) || (may_compare && is_quoted(text)));
+    if let Some((field, text)) = culprit {
+        problem.description += &format!(" It is {} for '{}'.", excerpt(&text), field.column.name);
+    }
+    problem
 }
 
 /// The text may as well name the columns that other rows refer to.

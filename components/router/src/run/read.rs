@@ -49,7 +49,9 @@ pub async fn run(read: Read, database: &Reached<'_>, call: &Call<'_>) -> Result<
     };
     // With no filter, a value that the database refuses is one of its own and not the caller's.
     let (rows, next) = fetched.map_err(|problem| match problem.status {
-        400 if problem.may_be_stale && !is_filtered => Problem::internal(problem.description).unless_stale(),
+        400 if problem.may_be_stale && !is_filtered => {
+            Problem::internal(format!("{} {}", problem.description, problem.database_text)).unless_stale()
+        }
         _ => problem,
     })?;
     if is_one && rows.is_empty() {

@@ -4,7 +4,7 @@
 use std::ops::RangeInclusive;
 
 use super::Mysql;
-use crate::complaint::between;
+use crate::complaint::{NOT_OF_ITS_TYPE, OUT_OF_RANGE, OUTSIDE_CHARACTER_SET, between, data_exception};
 use crate::dialect::Complaints;
 use crate::{Complaint, DatabaseError};
 
@@ -16,8 +16,8 @@ const OWN_CLASSES: [&str; 25] = [
 ];
 
 /// Spin may lose an error's class, and some of these have none of their own.
-const BAD_VALUES: [u16; 17] =
-    [1264, 1265, 1292, 1299, 1365, 1366, 1367, 1406, 1411, 1416, 1441, 1525, 1977, 3037, 3055, 3140, 3643];
+const BAD_VALUES: [u16; 15] =
+    [1265, 1292, 1299, 1365, 1366, 1367, 1411, 1416, 1441, 1525, 1977, 3037, 3055, 3140, 3643];
 
 impl Complaints for Mysql {
     fn complaint<'a>(&self, error: DatabaseError<'a>) -> Complaint<'a> {
@@ -39,17 +39,13 @@ impl Complaints for Mysql {
             (1052, _) => Complaint::Other,
             (1369, _) | (_, "23" | "44") => Complaint::Check(""),
             (1526 | 1591 | 1748, _) => Complaint::BadValue("no partition of the table takes it"),
-            // These would quote the statement.
-            (1690 | 1916, _) => Complaint::BadValue("a number is out of range"),
-            (1264, _) if text.contains("CAST(") => Complaint::BadValue("a number is out of range"),
-            (1917 | 1918, _) => Complaint::BadValue("it is not of the column's type"),
-            (1267 | 1270 | 1271 | 1300 | 3854 | 3988, _) => {
-                Complaint::BadValue("the column's character set cannot hold it")
-            }
+            (1264 | 1690 | 1916, _) => Complaint::BadValue(OUT_OF_RANGE),
+            (1406, _) => Complaint::BadValue(data_exception("22001")),
+            (1917 | 1918, _) => Complaint::BadValue(NOT_OF_ITS_TYPE),
+            (1267 | 1270 | 1271 | 1300 | 3854 | 3988, _) => Complaint::BadValue(OUTSIDE_CHARACTER_SET),
             (1118 | 1139, _) => Complaint::BadValue("the row is too large, or a pattern is malformed"),
-            // The row that it counts is that of one statement, and not of the body.
             _ if error.class() == "22" || BAD_VALUES.contains(&number) => {
-                Complaint::BadValue(text.split(" at row ").next().unwrap_or(text))
+                Complaint::BadValue(data_exception(error.code))
             }
             (1116 | 1153 | 1301 | 1390 | 1436 | 1473, _) => Complaint::TooLarge,
             (1044 | 1142 | 1143 | 1175 | 1227 | 1370, _) => Complaint::Denied,

@@ -2,7 +2,7 @@
 //! message, then its detail on a line of its own.
 
 use super::Postgres;
-use crate::complaint::between;
+use crate::complaint::{NOT_OF_ITS_TYPE, between, data_exception};
 use crate::dialect::Complaints;
 use crate::{Complaint, DatabaseError};
 
@@ -28,7 +28,8 @@ impl Complaints for Postgres {
             ("57014" | "25P04", _) => Complaint::TimedOut,
             ("53100", _) => Complaint::Full,
             ("55P03" | "55006" | "72000", _) | (_, "40" | "53") => Complaint::Locked,
-            (_, "22") => Complaint::BadValue(message),
+            (_, "22") if is_raised(error) => Complaint::BadValue(message),
+            (code, "22") => Complaint::BadValue(data_exception(code)),
             _ if is_raised(error) => Complaint::Raised(message),
             ("23505", _) => Complaint::Unique(key),
             ("23502", _) => Complaint::NotNull(error.field("column")),
@@ -38,7 +39,7 @@ impl Complaints for Postgres {
             (_, "54") => Complaint::TooLarge,
             (_, "2D") => Complaint::Commits,
             (_, "08" | "57") => Complaint::Unreachable,
-            _ if is_from_reading_a_value(error) => Complaint::BadValue(message),
+            _ if is_from_reading_a_value(error) => Complaint::BadValue(NOT_OF_ITS_TYPE),
             _ => Complaint::Other,
         }
     }

@@ -2,6 +2,7 @@
 //! none, so there SQLite's words decide. Those are never translated.
 
 use super::Sqlite;
+use crate::complaint::{NOT_OF_ITS_TYPE, OUT_OF_RANGE};
 use crate::dialect::Complaints;
 use crate::{Complaint, DatabaseError};
 
@@ -23,7 +24,7 @@ impl Complaints for Sqlite {
         match error.code {
             "SQLITE_CONSTRAINT_TRIGGER" => Complaint::Raised(text),
             code if code.starts_with(CONSTRAINT) => constraint(text).unwrap_or(Complaint::Raised(text)),
-            "SQLITE_MISMATCH" => Complaint::BadValue(text),
+            "SQLITE_MISMATCH" => Complaint::BadValue(NOT_OF_ITS_TYPE),
             "SQLITE_TOOBIG" | "RESPONSE_TOO_LARGE" => Complaint::TooLarge,
             "SQLITE_BUSY" | "SQLITE_LOCKED" | "TRANSACTION_BUSY" | "TRANSACTION_TIMEOUT" => Complaint::Locked,
             "SQLITE_READONLY" | "BLOCKED" => Complaint::ReadOnly,
@@ -41,15 +42,20 @@ fn constraint(text: &str) -> Option<Complaint<'_>> {
         Some(("NOT NULL", column)) => Some(Complaint::NotNull(column)),
         Some(("FOREIGN KEY", _)) => Some(Complaint::ForeignKey("")),
         Some(("CHECK", rule)) => Some(Complaint::Check(rule.trim_start_matches([':', ' ']))),
-        _ => text.starts_with("cannot store ").then_some(Complaint::BadValue(text)),
+        _ => text.starts_with("cannot store ").then_some(Complaint::BadValue(NOT_OF_ITS_TYPE)),
     }
 }
 
 fn by_words(text: &str) -> Option<Complaint<'_>> {
     let says = |phrases: &[&str]| phrases.iter().any(|phrase| text.starts_with(phrase));
     match text {
-        _ if says(&["datatype mismatch", "malformed JSON", "integer overflow", "fts5: syntax error"]) => {
-            Some(Complaint::BadValue(text))
+        _ if says(&["datatype mismatch"]) => Some(Complaint::BadValue(NOT_OF_ITS_TYPE)),
+        _ if says(&["integer overflow"]) => Some(Complaint::BadValue(OUT_OF_RANGE)),
+        _ if says(&["malformed JSON", "bad JSON path", "JSON path error", "JSON cannot hold"]) => {
+            Some(Complaint::BadValue("it is malformed JSON, or a malformed path into that"))
+        }
+        _ if says(&["fts5: syntax error", "unterminated string"]) => {
+            Some(Complaint::BadValue("a search is malformed"))
         }
         _ if says(&["string or blob too big", "parser stack overflow", "LIKE or GLOB pattern too"]) => {
             Some(Complaint::TooLarge)

@@ -14,7 +14,7 @@ use crate::connector::{Connector, Work, rows_of};
 use crate::plan::Insert;
 use crate::problem::Problem;
 use crate::run::clock::{AmbiguousDays, with_fixed_offset};
-use crate::run::conflict::{Attempt, explain};
+use crate::run::conflict::{Attempt, explain, with_culprit};
 
 /// Where a failed statement cannot be undone, up to so many rows go one by one, so that a fault has its place.
 const FEW_ROWS: usize = 16;
@@ -117,8 +117,9 @@ impl<'a> Inserter<'a> {
         rows.values[range.clone()].iter().for_each(|row| parameters.push_row(row));
         let effect = self.work.connector.write(self.statement(rows.run, 1, parameters.finish())).await;
         let effect = effect.map_err(|failed| {
-            let place = rows.run.positions[range.start + failed.run as usize].as_prefix();
-            self.explained(failed, &place)
+            let row = range.start + failed.run as usize;
+            let problem = self.explained(failed, &rows.run.positions[row].as_prefix());
+            with_culprit(problem, &self.scope.table, rows.run.columns.iter().copied().zip(&rows.values[row]))
         })?;
         written.numbers.extend(&effect.generated_ids);
         written.add(&effect)
