@@ -13,6 +13,7 @@ mod callers;
 mod certificates;
 mod command_line;
 mod comparisons;
+mod conditions;
 mod connections;
 mod crashes;
 mod cross_site;

@@ -58,6 +58,7 @@ pub async fn update(
     upload: Upload,
 ) -> Result<Reply, Problem> {
     require_editable(sort, id, caller)?;
+    call.head.refuse_preconditions()?;
     let mut sent = record::receive(sort, Change::Update, upload, caller.definitions).await?;
     if sent.get(sort.id_key()).is_some_and(|stated| stated != id) {
         return Err(Problem::bad_request(format!("The '{}' cannot be changed.", sort.id_key())));
@@ -75,8 +76,9 @@ pub async fn update(
     Ok(Reply::empty(204).with_warning(&(warnings + &mistakes::as_warning(sort, id).await?)))
 }
 
-pub async fn delete(sort: Sort, id: &str, caller: &Caller<'_>) -> Result<Reply, Problem> {
+pub async fn delete(sort: Sort, id: &str, call: &Call<'_>, caller: &Caller<'_>) -> Result<Reply, Problem> {
     require_editable(sort, id, caller)?;
+    call.head.refuse_preconditions()?;
     if sort == Sort::User && (id == caller.id || id == ADMIN) {
         return Err(Problem::denied(&format!("Nobody may delete '{ADMIN}', or their own user.")));
     }

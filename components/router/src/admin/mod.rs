@@ -56,7 +56,7 @@ pub async fn serve(
             Ok(Reply::json(&show::one(*sort, id, call, caller).await, head))
         }
         (Admin::One(sort, id), Method::Put) => edit::update(*sort, id, call, caller, upload).await,
-        (Admin::One(sort, id), Method::Delete) => edit::delete(*sort, id, caller).await,
+        (Admin::One(sort, id), Method::Delete) => edit::delete(*sort, id, call, caller).await,
         (Admin::One(..), _) => other_method(head, "GET, HEAD, OPTIONS, PUT, PATCH, DELETE"),
 
         (Admin::Connect { database, is_wanted }, _) if matches!(&*head.method, "GET" | "POST") => {

@@ -58,7 +58,7 @@ pub fn authorize(
             require_checkable(&target.scope)?;
         }
         Action::Delete(target) => change(target, "DELETE", read)?,
-        Action::Hold(target) => target.scope.visit(read)?,
+        Action::Hold { target, .. } => target.scope.visit(read)?,
         Action::Query(query) => query.may_write = !call.method.is_safe() && !database.access.read_only,
         Action::Options(_) => {}
     }

@@ -35,6 +35,7 @@ pub async fn serve(call: &Call<'_>, caller: &Caller<'_>, mut upload: Upload) -> 
     if call.method != Method::Post {
         return other_method(call.head, "OPTIONS, POST");
     }
+    call.head.refuse_preconditions()?;
     let steps = Step::all(&upload.text(call.settings.max_record_bytes as usize).await?, call)?;
     let Some(first) = steps.first() else { return Ok(Reply::json(&json!([]), call.head)) };
     let database = reach(&Step::parse(&first.head, call.settings).map_err(|it| first.blame(it))?.0, caller);

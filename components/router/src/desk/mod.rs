@@ -97,9 +97,9 @@ impl<'a> Desk<'a> {
     }
 
     /// Within a transaction, holds the record at the version that `If-Match` names.
-    pub async fn require_version(&self, scope: Scope) -> Result<(), Problem> {
+    pub async fn require_version(&self, scope: Scope, selected: Vec<usize>) -> Result<(), Problem> {
         let target = Target::one(scope).expecting(self.call);
-        self.carry_out(Action::Hold(target), Vec::new(), Fields::default()).await.map(drop)
+        self.carry_out(Action::Hold { target, selected }, Vec::new(), Fields::default()).await.map(drop)
     }
 
     /// All that `steps` does is kept, or none of it.

@@ -38,8 +38,11 @@ pub enum Action {
         body: Body,
     },
     Delete(Target),
-    /// Only lock the record, at the version that is expected.
-    Hold(Target),
+    /// Only lock the record, at the version that is expected. That may be the version of the `selected` columns.
+    Hold {
+        target: Target,
+        selected: Vec<usize>,
+    },
     Query(QueryPlan),
     /// Only say which methods there are.
     Options(String),
@@ -59,14 +62,14 @@ impl Action {
         match self {
             Self::Insert(insert) => Some(&insert.scope.table),
             Self::Update { target, .. } | Self::Delete(target) => Some(&target.scope.table),
-            Self::Read(_) | Self::Hold(_) | Self::Query(_) | Self::Options(_) => None,
+            Self::Read(_) | Self::Hold { .. } | Self::Query(_) | Self::Options(_) => None,
         }
     }
 
     pub fn writes(&self) -> bool {
         match self {
             Self::Read(_) | Self::Options(_) => false,
-            Self::Insert(_) | Self::Update { .. } | Self::Delete(_) | Self::Hold(_) => true,
+            Self::Insert(_) | Self::Update { .. } | Self::Delete(_) | Self::Hold { .. } => true,
             Self::Query(query) => query.writes(),
         }
     }

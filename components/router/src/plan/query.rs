@@ -50,6 +50,9 @@ pub fn plan(
     if !allowed.contains(&&*call.head.method) {
         return Err(Problem::wrong_method(&call.head.method, &allowed.join(", ")));
     }
+    if !call.method.is_safe() {
+        call.head.refuse_preconditions()?;
+    }
     columns::refuse_as_parameters(template.open_parameters().iter().map(String::as_str), &call.modifiers)?;
 
     let from_path = template.parameters.iter().map(|name| fact(name, caller)).collect::<Result<_, _>>()?;

@@ -21,7 +21,7 @@ pub struct DocumentStream {
 /// What a style puts around a document.
 #[derive(Default)]
 pub struct Envelope {
-    opening: Vec<u8>,
+    pub(super) opening: Vec<u8>,
     closing: Vec<u8>,
 }
 

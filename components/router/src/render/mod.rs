@@ -62,10 +62,11 @@ pub async fn enveloped(
 
 async fn document(rows: Rows, envelope: Envelope, call: &Call<'_>) -> Result<Reply, Problem> {
     let Rows { document, feed, count, next, version } = rows;
+    let start = envelope.opening.len();
     let stream = DocumentStream::new(&document, feed, envelope, call.settings);
     let mut reply = Reply::streaming(200, document.format.content_type(), Download::Document(stream)).await?;
     if let Some(version) = version {
-        let tag = version.tag(&reply.body);
+        let tag = version.tag(&reply.body, &reply.body[start..]);
         reply = reply.tagged(tag, call.head);
     }
     Ok(reply

@@ -8,6 +8,7 @@ use rowgate_config::Settings;
 
 pub use self::upload::{Upload, unparsable};
 use crate::component::Link;
+use crate::problem::Problem;
 
 #[derive(Clone)]
 pub struct Head {
@@ -66,6 +67,18 @@ impl Head {
 
     pub fn headers_named(&self, name: &str) -> impl DoubleEndedIterator<Item = &str> {
         self.headers.iter().filter(move |(known, _)| known == name).map(|(_, value)| value.as_str())
+    }
+
+    /// For a change to something that has no `ETag`, which no tag can therefore match.
+    pub fn refuse_preconditions(&self) -> Result<(), Problem> {
+        let names_a_tag = self.headers_named("if-match").any(|tags| tags.trim() != "*");
+        let wants_nothing_there = self.headers_named("if-none-match").any(|tags| tags.trim() == "*");
+        match names_a_tag || wants_nothing_there {
+            true => {
+                Err(Problem::new(412, "This URL has no tag, so the precondition fails. Nothing was changed."))
+            }
+            false => Ok(()),
+        }
     }
 
     /// Anyone's word is taken for it, since it bears only on their own links and cookie.

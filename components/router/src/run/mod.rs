@@ -89,9 +89,9 @@ pub async fn run(
             Box::pin(change::update(&target, body, database, call, upload)).await
         }
         Action::Delete(target) => Box::pin(change::delete(&target, database, call)).await,
-        Action::Hold(target) => {
+        Action::Hold { target, selected } => {
             let work = connector.begin().await?;
-            Box::pin(version::require_expected(&target, &[], &work)).await.map(|()| Outcome::Changed)
+            Box::pin(version::require_expected(&target, &selected, &work)).await.map(|()| Outcome::Changed)
         }
         Action::Query(query) => Box::pin(query::run(&query, database, call, upload)).await,
         Action::Options(allowed) => Ok(Outcome::Allowed(allowed)),

@@ -18,8 +18,17 @@ impl Version {
     }
 
     /// Each way to show a record has a tag of its own, and any of them serves in `If-Match`.
-    pub fn tag(self, body: &[u8]) -> String {
-        format!("\"{:x}-{:x}\"", self.0, xxh3_64(body))
+    /// `content` is the body less what a style puts before the record, such as the time.
+    pub fn tag(self, body: &[u8], content: &[u8]) -> String {
+        match content.len() == body.len() {
+            true => format!("\"{:x}-{:x}\"", self.0, xxh3_64(body)),
+            false => format!("\"{:x}-{:x}-{:x}\"", self.0, xxh3_64(body), xxh3_64(content)),
+        }
+    }
+
+    /// Whether two tags are of the same content, with all that it embeds.
+    pub fn have_same_content(left: &str, right: &str) -> bool {
+        left.trim().rsplit('-').next() == right.trim().rsplit('-').next()
     }
 
     fn in_tag(tag: &str) -> Option<Self> {

@@ -1,6 +1,7 @@
 //! Sandman's and RESTAlchemy's APIs. Each only spells requests and responses in its own way: what is
 //! done goes through `Desk`, which makes the same plans as any other route.
 
+mod conditions;
 mod names;
 pub mod restalchemy;
 mod sandman;
@@ -44,17 +45,15 @@ pub async fn serve(
                 .await
         }
     };
-    match (&segments[..], call.head.header("if-match")) {
-        ([collection, id, ..], Some(_)) if !call.method.is_safe() => {
-            let (record, _) = names::record(names::table(catalog, collection)?, id)?;
-            desk.atomically(async |desk| {
-                desk.require_version(record).await?;
-                Box::pin(serve(desk, upload)).await
-            })
-            .await
-        }
-        _ => serve(&desk, upload).await,
+    conditions::refuse_unheeded(&desk, &segments)?;
+    if !conditions::has_precondition(call) {
+        return serve(&desk, upload).await;
     }
+    desk.atomically(async |desk| {
+        conditions::require_met(desk, &segments).await?;
+        Box::pin(serve(desk, upload)).await
+    })
+    .await
 }
 
 /// With the fields that the style's clients look for, beside Rowgate's own.

@@ -12,6 +12,7 @@ use crate::desk::{Desk, Fields};
 use crate::plan::{Target, value_filters};
 use crate::problem::Problem;
 use crate::request::unparsable;
+use crate::run::Version;
 use crate::styles::names::{self, Way};
 
 /// The parts of a key, as text.
@@ -40,6 +41,7 @@ pub async fn update(desk: &Desk<'_>, record: Scope, mut fields: Fields) -> Resul
     let table = record.table.clone();
     let mut ways = names::ways(&table, desk.catalog);
     ways.retain(|way| fields.0.contains_key(&way.name));
+    let mut is_checked = false;
     for way in &ways {
         let wanted = ids(desk, way, &fields.0.remove(&way.name).unwrap_or_default())?;
         let (wanted, current) = (BTreeSet::from_iter(wanted), current_ids(desk, &record, way).await?);
@@ -49,6 +51,9 @@ pub async fn update(desk: &Desk<'_>, record: Scope, mut fields: Fields) -> Resul
         let join = &way.joins[0];
         let own = desk.values(record.clone(), Vec::new(), &join.columns).await?;
         if !way.is_to_one() {
+            if !std::mem::replace(&mut is_checked, true) {
+                require_same_members(desk, &record).await?;
+            }
             set_members(desk, way, &own, &current, &wanted).await?;
             continue;
         }
@@ -65,6 +70,22 @@ pub async fn update(desk: &Desk<'_>, record: Scope, mut fields: Fields) -> Resul
     match fields.0.is_empty() && !ways.is_empty() {
         true => desk.values(record, Vec::new(), &table.key).await.map(drop),
         false => desk.update(record, Vec::new(), fields).await,
+    }
+}
+
+/// A record's version does not change with its lists, so a change to those needs the tag of a read that shows them.
+pub async fn require_same_members(desk: &Desk<'_>, record: &Scope) -> Result<(), Problem> {
+    let mut tags = desk.call.head.headers_named("if-match").flat_map(|list| list.split(',')).peekable();
+    if tags.peek().is_none_or(|tag| tag.trim() == "*") {
+        return Ok(());
+    }
+    let now = super::read::resource(desk, (record.clone(), Vec::new()), Default::default()).await?;
+    match now.header("etag").is_some_and(|current| tags.any(|tag| Version::have_same_content(tag, current))) {
+        true => Ok(()),
+        false => Err(Problem::new(
+            412,
+            "The record's lists are not those that the tag was given for, so If-Match fails. Nothing was changed.",
+        )),
     }
 }
 

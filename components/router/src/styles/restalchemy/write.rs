@@ -81,6 +81,7 @@ pub async fn append(
     let (first, target) = (&way.joins[0], way.target(desk.catalog));
     let fields = relations::for_new(desk, target, receive(desk, table, upload).await?).await?;
     let made = desk.atomically(async |desk| {
+        relations::require_same_members(desk, &record).await?;
         let (near, own_values) =
             (desk.catalog.target(first), desk.values(record.clone(), doubts, &first.columns).await?);
         let Some(onward) = way.joins.get(1) else {
@@ -112,6 +113,9 @@ pub async fn delete_related(
         return Err(Problem::new(409, format!("A '{}' cannot be without its '{}'.", table.name, way.name)));
     }
     let deletion = desk.atomically(async |desk| {
+        if !way.is_to_one() {
+            relations::require_same_members(desk, &record).await?;
+        }
         let values = desk.values(record.clone(), doubts, &join.columns).await?;
         if values.iter().any(Value::is_null) {
             return Err(crate::run::no_such_record(&near.name));

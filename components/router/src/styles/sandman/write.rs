@@ -42,9 +42,19 @@ pub async fn update_or_create(
         table.key.iter().for_each(|&column| drop(changes.0.remove(&table.columns[column].name)));
     }
     let (scope, doubts) = names::record(table, id)?;
-    match desk.update(scope, doubts, changes).await {
+    let inserted = match desk.update(scope.clone(), doubts, changes.clone()).await {
         Err(problem) if problem.status == 404 => insert(desk, table, sent).await,
-        updated => updated.map(|()| Reply::empty(204)),
+        updated => return updated.map(|()| Reply::empty(204)),
+    };
+    match inserted {
+        // Another request may have made the record meanwhile.
+        Err(conflict) if conflict.status == 409 && !desk.database.connector.is_joined() => {
+            let updated = desk.update(scope, Vec::new(), changes).await;
+            updated
+                .map(|()| Reply::empty(204))
+                .map_err(|other| if other.status == 404 { conflict } else { other })
+        }
+        inserted => inserted,
     }
 }
 

@@ -70,7 +70,7 @@ pub fn for_change(desk: &Desk, table: &Table, found: &Found) -> Result<Page, Pro
         purpose: Purpose::Change,
         method: method.into(),
         url,
-        tag: version.map(|version| version.tag(&[])),
+        tag: version.map(|version| version.tag(&[], &[])),
         then,
         submit: Some("Save".into()),
         groups: vec![(String::new(), shape.columns.iter().zip(&rows[0]).filter_map(field).collect())],

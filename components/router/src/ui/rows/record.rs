@@ -66,7 +66,7 @@ pub async fn page(desk: &Desk<'_>, scope: &Scope, found: &Found) -> Result<Page,
         method: "DELETE".into(),
         url,
         question: Some(format!("Delete “{}” from {}? That cannot be undone.", page.title, table.name)),
-        tag: version.map(|version| version.tag(&[])),
+        tag: version.map(|version| version.tag(&[], &[])),
         then: table_link(desk, table).href,
     }));
     Ok(page)
