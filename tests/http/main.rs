@@ -65,6 +65,7 @@ mod sessions;
 mod spin_app;
 mod state;
 mod streaming;
+mod text;
 mod transport;
 mod triggers;
 mod upserts;

@@ -30,6 +30,7 @@ mod ui;
 // What they all share.
 mod cache;
 mod connector;
+mod log;
 mod problem;
 mod request;
 mod state;

@@ -4,6 +4,8 @@ use std::fmt::Display;
 
 use rowgate_notation::excerpt;
 
+use crate::log;
+
 const DENIED: &str = "Access was denied to this resource. ";
 
 #[derive(Clone, Debug, PartialEq)]
@@ -72,7 +74,7 @@ impl Problem {
 
     /// The detail goes to the log, and not to the caller.
     pub fn internal(detail: impl Display) -> Self {
-        eprintln!("error: {detail}");
+        log::error(detail);
         Self::new(500, "The request failed inside the gateway. Its log has the cause.")
     }
 

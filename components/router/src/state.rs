@@ -6,6 +6,7 @@ use rowgate_config::Stored;
 
 use crate::component::scheduler;
 use crate::component::store::{self, Entry, Key, Shelf};
+use crate::log;
 use crate::problem::Problem;
 
 /// An edit loses a race only to one that succeeds, so this many would be a crowd.
@@ -87,6 +88,6 @@ pub fn milliseconds(seconds: u32) -> u64 {
 }
 
 fn unavailable(reason: String) -> Problem {
-    eprintln!("error: the state cannot be reached: {reason}");
+    log::error(format!("the state cannot be reached: {reason}"));
     Problem::new(503, "The gateway cannot reach its own state.")
 }

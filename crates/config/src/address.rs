@@ -23,6 +23,14 @@ impl Database {
         {
             return Err(format!("The database's URL is not valid. {ENCODING_ADVICE}"));
         }
+        // Such a parameter would pass for a part of the name, and a password in it would be shown.
+        if url.host_str().is_some_and(|host| host.contains('='))
+            || (url.path().contains([';', '&']) && url.path().contains('='))
+        {
+            return Err(
+                "The database's URL has parameters in its name. Write them as ?name=value&name=value.".into(),
+            );
+        }
         if engine != Engine::Libsql {
             return server_url::read(engine, &url, host);
         }

@@ -18,5 +18,17 @@ pub use spell::{excerpt, present, spell, spelled};
 /// The field in which a record carries its own link.
 pub const LINK_FIELD: &str = "__href";
 
+/// With control characters and line separators escaped, for a log.
+pub fn on_one_line(text: &str) -> String {
+    let mut line = String::with_capacity(text.len());
+    for letter in text.chars() {
+        match letter.is_control() || matches!(letter, '\u{2028}' | '\u{2029}') {
+            true => line.extend(letter.escape_default()),
+            false => line.push(letter),
+        }
+    }
+    line
+}
+
 #[cfg(test)]
 mod tests;

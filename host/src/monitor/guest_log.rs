@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use parking_lot::Mutex;
+use rowgate_notation::on_one_line;
 use tokio::io::AsyncWrite;
 use wasmtime_wasi::cli::{IsTerminal, StdoutStream};
 use wasmtime_wasi::p2::{OutputStream, Pollable, StreamResult};
@@ -23,7 +24,7 @@ impl OutputStream for GuestLog {
         for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
             line.extend_from_slice(piece);
             if line.ends_with(b"\n") || line.len() >= MAX_LINE_BYTES {
-                pass_on(String::from_utf8_lossy(&std::mem::take(&mut *line)).trim_end());
+                pass_on(&on_one_line(String::from_utf8_lossy(&std::mem::take(&mut *line)).trim_end()));
             }
         }
         Ok(())

@@ -78,7 +78,7 @@ pub(super) fn request(visit: &Visit, milliseconds: f64) {
     let user = Some(user.as_str()).filter(|user| !user.is_empty());
     write(&match log.format {
         Format::Text => {
-            let user = user.unwrap_or("-").escape_debug();
+            let [user, path] = [user.unwrap_or("-"), &path].map(rowgate_notation::on_one_line);
             format!("{time} {peer} {method} {path} {status} {milliseconds:.3}ms {user} {id}")
         }
         Format::Json => Value::to_string(&json!({

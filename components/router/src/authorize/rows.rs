@@ -7,6 +7,7 @@ use rowgate_config::{Condition, Conditions, Operand};
 use rowgate_sql::{Filter, Scope, Term};
 
 use super::Reached;
+use crate::log;
 use crate::plan::{end_of, operand};
 use crate::problem::Problem;
 
@@ -20,7 +21,7 @@ impl<'a> RowRules<'a> {
     pub fn of(database: &'a Reached<'a>, catalog: &'a Catalog) -> Result<Self, Problem> {
         let rules = Self { database, catalog };
         if let Some(mistake) = database.access.mistake_in_rules(catalog) {
-            eprintln!("error: the rows of '{}' in '{}': {mistake}", database.caller.id, database.id);
+            log::error(format!("the rows of '{}' in '{}': {mistake}", database.caller.id, database.id));
             return Err(Problem::denied("Your row rules have a mistake, which the gateway's log names."));
         }
         Ok(rules)

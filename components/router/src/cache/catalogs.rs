@@ -14,6 +14,7 @@ use super::definitions::Defined;
 use super::reflect::Reflector;
 use crate::component::store::Shelf;
 use crate::connector::{Connector, Length};
+use crate::log;
 use crate::plugins::models;
 use crate::problem::Problem;
 use crate::state::Slot;
@@ -116,7 +117,7 @@ async fn build(
     let reflected = stored_or_reflected(id, reflector, version).await?;
     let declared = models::supply(id, &database.declared, &reflected).await?;
     let catalog = Catalog::new(reflected, &declared);
-    catalog.mistakes.iter().for_each(|mistake| eprintln!("error: in the database '{id}': {mistake}"));
+    catalog.mistakes.iter().for_each(|mistake| log::error(format!("in the database '{id}': {mistake}")));
     Ok(catalog)
 }
 

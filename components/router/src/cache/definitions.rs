@@ -12,6 +12,7 @@ use crate::admin::make_first_admin;
 use crate::authenticate::bearer::Verdicts;
 use crate::component::auth::{Account, Authenticator};
 use crate::component::store;
+use crate::log;
 use crate::problem::Problem;
 use crate::run::Cursors;
 use crate::state::Slot;
@@ -84,7 +85,7 @@ impl Defined {
         let mut stored =
             Stored::open(stored_bytes.as_deref(), &configuration.state_key).map_err(Problem::internal)?;
         if stored.has_unopened_secrets() {
-            eprintln!("error: some database passwords were stored under another state key; enter them again");
+            log::error("some database passwords were stored under another state key; enter them again");
         }
         let (definitions, faults) = stored.over(&configuration.definitions);
         let authenticator = authenticator(&definitions, &configuration.state_key);

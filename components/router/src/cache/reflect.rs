@@ -9,6 +9,7 @@ use rowgate_sql::reflection::{Asker, Row};
 use rowgate_sql::{Complaint, Statement, mysql, postgres, sqlite};
 
 use crate::connector::{Connector, Length};
+use crate::log;
 use crate::problem::Problem;
 
 /// Raised with each change to what is reflected, so that no catalog from the store lacks it.
@@ -69,7 +70,7 @@ impl<'a> Reflector<'a> {
             Engine::Mysql => mysql::reflection::reflect(self, schema).await?,
         };
         if let (Some(schema), true) = (schema, reflected.tables.is_empty()) {
-            eprintln!("warning: no table was found in the db_schema '{schema}'");
+            log::warning(format!("no table was found in the db_schema '{schema}'"));
         }
         Ok(reflected)
     }

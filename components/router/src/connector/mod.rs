@@ -13,6 +13,7 @@ pub use self::batches::{Batches, open, rows_of};
 use crate::component::database::{
     self, Cause, Effect, FailedRun, Failure, InnerCommit, Query, Source, Transaction,
 };
+use crate::log;
 use crate::monitoring::{Lap, Stopwatch};
 use crate::problem::{self, Problem};
 
@@ -186,14 +187,14 @@ impl Connector {
     pub fn problem(&self, failure: &Failure) -> Problem {
         let logged = |status, description| {
             let code = if failure.code.is_empty() { String::new() } else { format!(" ({})", failure.code) };
-            eprintln!("error: {description} {}{code}", failure.text.trim().replace('\n', " "));
+            log::error(format!("{description} {}{code}", failure.text.trim().replace('\n', " ")));
             Problem::new(status, description)
         };
         match self.complaint(failure) {
             Complaint::Unreachable => {
                 let problem = logged(503, "The database cannot be reached.");
                 if failure.text.contains("certificate") && !matches!(*self.source, Source::Libsql(_)) {
-                    eprintln!("note: {WAYS_PAST_A_CERTIFICATE}");
+                    log::note(WAYS_PAST_A_CERTIFICATE);
                 }
                 problem
             }

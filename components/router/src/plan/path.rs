@@ -8,6 +8,7 @@ use rowgate_sql::{Filter, Scope, Term};
 use rowgate_suggest::did_you_mean;
 
 use super::{Doubt, columns, terms};
+use crate::log;
 use crate::parse::FilterSyntax;
 use crate::problem::Problem;
 
@@ -81,7 +82,7 @@ fn find_table(catalog: &Catalog, name: &str) -> Result<Rc<Table>, Problem> {
     }
     if let Some(reason) = catalog.unreadable.get(name) {
         let description = format!("'{name}' cannot be served. {reason}");
-        eprintln!("error: {description}");
+        log::error(&description);
         return Err(Problem::new(500, description));
     }
     let advice = did_you_mean(name, catalog.listed().map(|table| &*table.name));

@@ -15,6 +15,7 @@ use rowgate_catalog::Table;
 use crate::authorize::Reached;
 use crate::component::plugin::Context;
 use crate::component::plugins::{self, Hooks};
+use crate::log;
 use crate::parse::Call;
 use crate::problem::Problem;
 
@@ -69,6 +70,6 @@ async fn with_hook(listed: &[String], hook: Hooks) -> Result<Vec<&String>, Probl
 }
 
 fn failed(plugin: &str, reason: impl std::fmt::Display) -> Problem {
-    eprintln!("error: the plugin {plugin} failed: {reason}");
+    log::error(format!("the plugin {plugin} failed: {reason}"));
     Problem::new(500, "A plugin failed, so the request was not carried out. The gateway's log has the cause.")
 }

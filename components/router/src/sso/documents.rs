@@ -7,6 +7,7 @@ use super::out_of_order;
 use crate::component::fetch::{self, Request};
 use crate::component::scheduler;
 use crate::component::store::Shelf;
+use crate::log;
 use crate::problem::Problem;
 use crate::state::{Slot, milliseconds, now};
 
@@ -53,7 +54,7 @@ pub async fn get(whereabouts: &str, age: Age) -> Result<String, Problem> {
         let settled = match load(whereabouts).await {
             Ok(text) => Kept { text: Some(text), fetched: now(), ..Kept::default() },
             Err(reason) => {
-                eprintln!("error: {whereabouts} cannot be fetched: {reason}");
+                log::error(format!("{whereabouts} cannot be fetched: {reason}"));
                 Kept { tried: now(), is_being_fetched: false, ..claim }
             }
         };

@@ -11,6 +11,7 @@ use self::pending::Pending;
 use crate::authenticate::{Claims, LoginMethod, only_user, session};
 use crate::cache::definitions::Gateway;
 use crate::entrance::other_method;
+use crate::log;
 use crate::parse::decode;
 use crate::problem::Problem;
 use crate::render::Reply;
@@ -107,7 +108,7 @@ pub fn shown<P>(provider: &Provider<P>) -> serde_json::Value {
 
 /// The detail goes to the log.
 fn out_of_order(detail: impl std::fmt::Display) -> Problem {
-    eprintln!("error: an identity provider cannot be used: {detail}");
+    log::error(format!("an identity provider cannot be used: {detail}"));
     Problem::new(
         503,
         "The identity provider cannot be reached or understood. The gateway's log has the cause.",

@@ -8,6 +8,7 @@ use super::pending::Pending;
 use crate::authenticate::Claims;
 use crate::authenticate::throttle::{Deed, Tally};
 use crate::component::saml::{self, Provider, Security, Service};
+use crate::log;
 use crate::problem::Problem;
 use crate::render::Reply;
 use crate::request::Head;
@@ -35,11 +36,7 @@ pub async fn finish(
     let (service, provider) = (service(configured), provider(configured).await?);
     let judge = || {
         let judged = saml::finish(&service, &provider, &pending.nonce, response);
-        judged
-            .inspect_err(|reason| {
-                eprintln!("warning: a SAML response was refused: {}", reason.escape_debug())
-            })
-            .ok()
+        judged.inspect_err(|reason| log::warning(format!("a SAML response was refused: {reason}"))).ok()
     };
     let attributes = match configured.key_pair {
         Some(_) => Tally::in_turn(Deed::SingleSignOn, head, settings, judge).await?,

@@ -59,7 +59,9 @@ pub fn secrets_of(sort: Sort, record: &mut Record) -> Vec<&mut Value> {
     let mut secrets = Vec::new();
     for (key, value) in record {
         match (sort, key.as_str()) {
-            (Sort::Database, "connection") if value.as_str().is_none_or(|it| it.contains(['@', '?'])) => {
+            (Sort::Database, "connection")
+                if value.as_str().is_none_or(|it| it.contains(['@', '?', ';', '&'])) =>
+            {
                 secrets.push(value);
             }
             (Sort::Database, "autoload_user") => secrets.extend(value.get_mut("dbpass")),

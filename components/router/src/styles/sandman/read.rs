@@ -17,9 +17,11 @@ pub async fn collection(desk: &Desk<'_>, table: &Rc<Table>, page_size: u32) -> R
 }
 
 pub async fn resource(desk: &Desk<'_>, (scope, doubts): (Scope, Vec<Doubt>)) -> Result<Reply, Problem> {
+    // A column of that name takes the place of the links, and may hold anything.
+    let has_links = scope.table.column("links").is_none();
     let read = Read::one(outline(desk, scope, is_expanded(desk)), desk.call);
     let reply = desk.read(read, doubts, |_| Envelope::default()).await?;
-    let header = link_header(&reply.body);
+    let header = link_header(&reply.body).filter(|_| has_links);
     Ok(reply.with_some("link", header))
 }
 
@@ -155,7 +157,7 @@ fn link_header(resource: &[u8]) -> Option<String> {
         Some(format!("<{}>; rel=\"{}\"", link["uri"].as_str()?, link["rel"].as_str()?))
     };
     let header = resource["links"].as_array()?.iter().filter_map(spelt).collect::<Vec<_>>().join(", ");
-    // A column of that name may hold anything.
+    // A plugin may add an attribute of that name.
     Some(header).filter(|header| {
         !header.is_empty() && header.bytes().all(|byte| byte.is_ascii_graphic() || byte == b' ')
     })
