@@ -18,7 +18,7 @@ wit_bindgen::generate!({
 });
 
 pub use exports::rowgate::gateway::formats::{
-    DateOrder, DecimalMark, Expectation, Index, Piece, Purpose, Unreadable,
+    DateOrder, DecimalMark, Expansion, Expectation, Index, Piece, Purpose, Unreadable,
 };
 use exports::rowgate::gateway::formats::{Guest, GuestReader, GuestWriter};
 
@@ -47,10 +47,13 @@ impl GuestWriter for RefCell<AnyWriter> {
         })
     }
 
-    fn feed(&self, batches: Vec<Vec<u8>>) -> Result<u64, String> {
+    fn feed(&self, batches: Vec<Vec<u8>>) -> Result<Expansion, String> {
         match &mut *self.borrow_mut() {
             AnyWriter::Text(writer) => writer.feed(batches).map_err(|damaged| damaged.to_string()),
-            AnyWriter::Sheet(sheet) => batches.iter().try_for_each(|batch| sheet.add(batch)).map(|()| 0),
+            AnyWriter::Sheet(sheet) => batches
+                .iter()
+                .try_for_each(|batch| sheet.add(batch))
+                .map(|()| Expansion { records: 0, largest_bytes: 0 }),
         }
     }
 
@@ -61,10 +64,12 @@ impl GuestWriter for RefCell<AnyWriter> {
         }
     }
 
-    fn finish(&self) -> Result<Vec<u8>, String> {
+    fn finish(&self) -> Result<(Vec<u8>, bool), String> {
         match &mut *self.borrow_mut() {
-            AnyWriter::Text(writer) => Ok(writer.finish().into_bytes()),
-            AnyWriter::Sheet(sheet) => sheet.finish().map_err(|error| error.to_string()),
+            AnyWriter::Text(writer) => Ok(writer.finish()),
+            AnyWriter::Sheet(sheet) => {
+                sheet.finish().map(|bytes| (bytes, true)).map_err(|error| error.to_string())
+            }
         }
     }
 }

@@ -58,7 +58,7 @@ fn write(format: Format, texts: &[Option<String>]) -> Vec<u8> {
         let piece = writer.write().unwrap();
         body.extend(piece.text.bytes());
         if piece.hungry {
-            return [body, writer.finish().into_bytes()].concat();
+            return [body, writer.finish().0].concat();
         }
     }
 }

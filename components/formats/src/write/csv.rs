@@ -6,7 +6,7 @@ use rowgate_notation::{LINK_FIELD, parse_untyped, present, spell, spelled};
 use rowgate_rows::{Damaged, Value};
 use rowgate_shapes::{Column, Document, Fallback, Kind, Style};
 
-use super::{Syntax, Tree};
+use super::{Children, Syntax, Tree};
 use crate::component::Index;
 use rowgate_notation::guard;
 
@@ -47,6 +47,10 @@ impl Syntax for Csv {
         Ok(())
     }
 
+    fn children(&self, _tree: &Tree, _children: Children, _out: &mut String) -> Result<(), Damaged> {
+        Ok(())
+    }
+
     fn close(&mut self, _records: u64, _out: &mut String) {}
 
     fn list_item(&mut self, column: usize, value: &Value, position: u64, list: &mut String) {
@@ -56,13 +60,16 @@ impl Syntax for Csv {
         self.cells.value(&self.document.shapes[0].columns[column], value, list);
     }
 
-    fn transposed(&mut self, lists: Vec<String>, out: &mut String) {
-        for (column, list) in self.document.shapes[0].columns.iter().zip(lists) {
+    fn around_lists(&mut self, _are_empty: bool) -> Vec<String> {
+        let (mut texts, mut out) = (Vec::new(), String::new());
+        for column in &self.document.shapes[0].columns {
             if self.document.style.csv_header {
-                self.cells.text(&column.name, out);
+                self.cells.text(&column.name, &mut out);
             }
-            out.extend([&list, END_OF_LINE]);
+            texts.push(std::mem::replace(&mut out, END_OF_LINE.to_owned()));
         }
+        texts.push(out);
+        texts
     }
 }
 

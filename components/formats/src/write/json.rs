@@ -6,10 +6,10 @@ use rowgate_notation::json::{write_string, write_value};
 use rowgate_notation::link::RecordLink;
 use rowgate_notation::{LINK_FIELD, present};
 use rowgate_rows::{Damaged, Value};
-use rowgate_shapes::{Arrangement, Document, Embedding, Format, Style};
+use rowgate_shapes::{Arrangement, Document, Format, Style};
 
 use super::labels::{Labels, link_of};
-use super::{Indent, Syntax, Tree};
+use super::{Children, Indent, Syntax, Tree};
 use crate::component::Index;
 
 pub struct Json {
@@ -50,9 +50,11 @@ impl Json {
             write_value(&present(column.kind, value), out);
         }
         for (position, relation) in shape.relations.iter().enumerate() {
-            if let Some(embedding) = &relation.embedding {
+            if let Some(children) =
+                tree.children(&self.document.shapes, (level, position), row, indent.deeper())
+            {
                 object.next(out).push_str(&labels.relations[position]);
-                self.embedded(tree, embedding, relation.to_many, row, indent.deeper(), out)?;
+                self.embedded(tree, children, relation.to_many, out)?;
             } else if let Some(link) = &link {
                 object.next(out).push_str(&labels.relations[position]);
                 let mut reference = Members::open('{', indent.deeper(), out);
@@ -67,27 +69,20 @@ impl Json {
     fn embedded(
         &self,
         tree: &Tree,
-        embedding: &Embedding,
+        children: Children,
         to_many: bool,
-        parent: &[Value],
-        indent: Indent,
         out: &mut String,
     ) -> Result<(), Damaged> {
-        let level = embedding.shape as usize;
-        let write = |row: &[Value], indent, out: &mut String| {
-            if !embedding.bare {
-                return self.object(tree, level, row, indent, out);
-            }
-            write_value(&present(self.document.shapes[level].columns[0].kind, &row[0]), out);
-            Ok(())
-        };
+        out.push_str(if to_many {
+            "["
+        } else if children.is_empty() {
+            "null"
+        } else {
+            ""
+        });
+        self.children(tree, children, out)?;
         if to_many {
-            let mut array = Members::open('[', indent, out);
-            let visit = |row: &[Value]| write(row, indent.deeper(), array.next(out));
-            tree.visit_children(embedding, parent, usize::MAX, visit)?;
-            array.close(']', out);
-        } else if tree.visit_children(embedding, parent, 1, |row| write(row, indent, out))? == 0 {
-            out.push_str("null");
+            Members { indent: children.indent, is_empty: children.is_empty() }.close(']', out);
         }
         Ok(())
     }
@@ -122,6 +117,22 @@ impl Syntax for Json {
         Ok(())
     }
 
+    fn children(&self, tree: &Tree, children: Children, out: &mut String) -> Result<(), Damaged> {
+        let (Children { parent, level, indent, .. }, shapes) = (children, &self.document.shapes);
+        let relation = &shapes[parent.0].relations[parent.1];
+        let is_bare = relation.embedding.as_ref().is_some_and(|embedding| embedding.bare);
+        tree.write_each(children, out, |row, position, out| {
+            if relation.to_many {
+                Members { indent, is_empty: position == 0 }.next(out);
+            }
+            if is_bare {
+                write_value(&present(shapes[level].columns[0].kind, &row[0]), out);
+                return Ok(());
+            }
+            self.object(tree, level, row, if relation.to_many { indent.deeper() } else { indent }, out)
+        })
+    }
+
     fn close(&mut self, records: u64, out: &mut String) {
         if self.is_array() {
             Members { indent: self.indent, is_empty: records == 0 }.close(']', out);
@@ -133,14 +144,18 @@ impl Syntax for Json {
         write_value(value, Members { indent: self.indent.deeper(), is_empty: position == 0 }.next(list));
     }
 
-    fn transposed(&mut self, lists: Vec<String>, out: &mut String) {
-        let mut object = Members::open('{', self.indent, out);
-        for (label, list) in self.labels[0].columns.iter().zip(lists) {
-            object.next(out).extend([label, "[", &list]);
-            Members { indent: self.indent.deeper(), is_empty: list.is_empty() }.close(']', out);
+    fn around_lists(&mut self, are_empty: bool) -> Vec<String> {
+        let (mut texts, mut out) = (Vec::new(), String::new());
+        let mut object = Members::open('{', self.indent, &mut out);
+        for label in &self.labels[0].columns {
+            object.next(&mut out).extend([label, "["]);
+            texts.push(std::mem::take(&mut out));
+            Members { indent: self.indent.deeper(), is_empty: are_empty }.close(']', &mut out);
         }
-        object.close('}', out);
-        end_line(self.document.format, out);
+        object.close('}', &mut out);
+        end_line(self.document.format, &mut out);
+        texts.push(out);
+        texts
     }
 }
 

@@ -3,6 +3,7 @@
 mod csv;
 mod json;
 mod labels;
+mod lists;
 mod sheet;
 mod tree;
 mod xml;
@@ -13,19 +14,23 @@ use rowgate_notation::present;
 use rowgate_rows::{BATCH_BYTES, Damaged, Value};
 use rowgate_shapes::{Arrangement, Document, Format, Style};
 
+use self::lists::Lists;
 pub use self::sheet::Sheet;
-use self::tree::Tree;
-use crate::component::{Index, Piece};
+use self::tree::{Children, Tree};
+use crate::component::{Expansion, Index, Piece};
 
 /// One format's way to write a document. `position` counts the records that came before.
 trait Syntax {
     fn open(&mut self, out: &mut String);
     fn record(&mut self, tree: &Tree, row: &[Value], position: u64, out: &mut String) -> Result<(), Damaged>;
+    /// Writes some or all of these embedded rows. The tree notes where any others belong.
+    fn children(&self, tree: &Tree, children: Children, out: &mut String) -> Result<(), Damaged>;
     fn close(&mut self, records: u64, out: &mut String);
 
     /// Adds a value to one column's list in a transposed document.
     fn list_item(&mut self, column: usize, value: &Value, position: u64, list: &mut String);
-    fn transposed(&mut self, lists: Vec<String>, out: &mut String);
+    /// What stands before each of those lists, and last what follows them all.
+    fn around_lists(&mut self, are_empty: bool) -> Vec<String>;
 }
 
 pub struct Writer {
@@ -35,8 +40,15 @@ pub struct Writer {
     /// Where the next row starts in the tree's root.
     offset: usize,
     records: u64,
-    /// One a column, if the document is transposed.
-    lists: Vec<String>,
+    /// The rest of a record that is too long for one piece. The last comes first.
+    backlog: Vec<Unwritten>,
+    /// If the document is transposed.
+    lists: Option<Lists>,
+}
+
+enum Unwritten {
+    Text(String),
+    Children(Children),
 }
 
 impl Writer {
@@ -46,17 +58,15 @@ impl Writer {
             Format::Xml => Box::new(xml::Xml::new(document.clone())),
             Format::Csv | Format::Xlsx => Box::new(csv::Csv::new(document.clone())),
         };
-        let lists = match document.arrangement {
-            Arrangement::Transposed => vec![String::new(); document.shapes[0].columns.len()],
-            Arrangement::One | Arrangement::Many => Vec::new(),
-        };
-        Self { document, syntax, tree: Tree::default(), offset: 0, records: 0, lists }
+        let is_transposed = document.arrangement == Arrangement::Transposed;
+        let lists = is_transposed.then(|| Lists::new(document.shapes[0].columns.len()));
+        Self { document, syntax, tree: Tree::default(), offset: 0, records: 0, backlog: Vec::new(), lists }
     }
 
-    pub fn feed(&mut self, batches: Vec<Vec<u8>>) -> Result<u64, Damaged> {
+    pub fn feed(&mut self, batches: Vec<Vec<u8>>) -> Result<Expansion, Damaged> {
         self.tree = Tree::new(&self.document.shapes, batches)?;
         self.offset = 0;
-        self.tree.embedded_records(&self.document.shapes[0])
+        self.tree.expansion(&self.document.shapes[0])
     }
 
     pub fn write(&mut self) -> Result<Piece, Damaged> {
@@ -64,39 +74,55 @@ impl Writer {
         let mut rows = self.tree.root()?.rows_from(self.offset);
         let mut hungry = false;
         while out.len() < BATCH_BYTES {
+            if let Some(unwritten) = self.backlog.pop() {
+                match unwritten {
+                    Unwritten::Text(text) => out.push_str(&text),
+                    Unwritten::Children(children) => self.syntax.children(&self.tree, children, &mut out)?,
+                }
+                cut_at_gaps(&self.tree, &mut out, &mut self.backlog);
+                continue;
+            }
             let Some(row) = rows.next_row()? else {
                 hungry = true;
                 break;
             };
-            if self.document.arrangement == Arrangement::Transposed {
+            if let Some(lists) = &mut self.lists {
                 for (position, column) in self.document.shapes[0].columns.iter().enumerate() {
                     let value = present(column.kind, &row[position]);
-                    self.syntax.list_item(position, &value, self.records, &mut self.lists[position]);
+                    lists.add(position, |list| self.syntax.list_item(position, &value, self.records, list));
                 }
             } else {
                 if self.records == 0 {
                     self.syntax.open(&mut out);
                 }
                 self.syntax.record(&self.tree, row, self.records, &mut out)?;
+                cut_at_gaps(&self.tree, &mut out, &mut self.backlog);
             }
             self.records += 1;
         }
         self.offset = rows.offset();
-        let held = self.lists.iter().map(|list| list.len() as u64).sum();
+        let held = self.lists.as_ref().map_or(0, Lists::byte_len);
         Ok(Piece { text: out, hungry, held })
     }
 
-    pub fn finish(&mut self) -> String {
-        let mut out = String::new();
-        if self.document.arrangement == Arrangement::Transposed {
-            self.syntax.transposed(std::mem::take(&mut self.lists), &mut out);
-            return out;
+    /// Also tells whether that was all.
+    pub fn finish(&mut self) -> (Vec<u8>, bool) {
+        if let Some(lists) = &mut self.lists {
+            return lists.next_piece(|| self.syntax.around_lists(self.records == 0));
         }
+        let mut out = String::new();
         if self.records == 0 {
             self.syntax.open(&mut out);
         }
         self.syntax.close(self.records, &mut out);
-        out
+        (out.into_bytes(), true)
+    }
+}
+
+/// Leaves only the text before the first rows that were put off.
+fn cut_at_gaps(tree: &Tree, out: &mut String, backlog: &mut Vec<Unwritten>) {
+    for (position, children) in tree.take_gaps().into_iter().rev() {
+        backlog.extend([Unwritten::Text(out.split_off(position)), Unwritten::Children(children)]);
     }
 }
 

@@ -11,7 +11,7 @@ use rowgate_rows::{Damaged, Value};
 use rowgate_shapes::{Document, Format, Style};
 
 use super::labels::{Labels, link_of};
-use super::{Indent, Syntax, Tree};
+use super::{Children, Indent, Syntax, Tree};
 use crate::component::Index;
 
 pub struct Xml {
@@ -54,12 +54,12 @@ impl Xml {
         for (position, column) in shape.columns.iter().enumerate() {
             self.field(&labels.columns[position], &present(column.kind, &row[position]), inner, out);
             let hanging = shape.relations.iter().enumerate().filter(|(_, it)| it.column as usize == position);
-            for (number, relation) in hanging {
+            for (number, _) in hanging {
                 let name = &labels.relations[number];
-                if let Some(embedding) = &relation.embedding {
-                    let place = Place { level: embedding.shape as usize, name, indent: inner };
-                    let most = if relation.to_many { usize::MAX } else { 1 };
-                    tree.visit_children(embedding, row, most, |child| self.element(tree, place, child, out))?;
+                if let Some(children) =
+                    tree.children(&self.document.shapes, (place.level, number), row, inner)
+                {
+                    self.children(tree, children, out)?;
                 } else if let Some(link) = &link {
                     start_tag(name, Some((link, &labels.relation_tails[number])), inner, out);
                     out.push_str("/>");
@@ -98,6 +98,12 @@ impl Syntax for Xml {
         self.element(tree, Place { level: 0, name: &self.record_name, indent: self.indent }, row, out)
     }
 
+    fn children(&self, tree: &Tree, children: Children, out: &mut String) -> Result<(), Damaged> {
+        let Children { parent, level, indent, .. } = children;
+        let place = Place { level, name: &self.labels[parent.0].relations[parent.1], indent };
+        tree.write_each(children, out, |row, _, out| self.element(tree, place, row, out))
+    }
+
     fn close(&mut self, _records: u64, out: &mut String) {
         close_root(&self.document.style, out);
     }
@@ -107,15 +113,19 @@ impl Syntax for Xml {
         value_element("value", value, self.indent.deeper(), list);
     }
 
-    fn transposed(&mut self, lists: Vec<String>, out: &mut String) {
-        self.open(out);
-        for (name, list) in self.labels[0].columns.iter().zip(lists) {
-            self.indent.new_line(out);
-            out.extend(["<", name, ">", &list]);
-            self.indent.new_line(out);
+    fn around_lists(&mut self, _are_empty: bool) -> Vec<String> {
+        let (mut texts, mut out) = (Vec::new(), String::new());
+        self.open(&mut out);
+        for name in &self.labels[0].columns {
+            self.indent.new_line(&mut out);
+            out.extend(["<", name, ">"]);
+            texts.push(std::mem::take(&mut out));
+            self.indent.new_line(&mut out);
             out.extend(["</", name, ">"]);
         }
-        close_root(&self.document.style, out);
+        close_root(&self.document.style, &mut out);
+        texts.push(out);
+        texts
     }
 }
 

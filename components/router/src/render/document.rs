@@ -13,6 +13,7 @@ pub struct DocumentStream {
     feed: Box<Feed>,
     envelope: Envelope,
     is_hungry: bool,
+    has_all_rows: bool,
     is_workbook: bool,
     max_embedded_rows: u32,
     max_transposed_bytes: u32,
@@ -43,6 +44,7 @@ impl DocumentStream {
             feed,
             envelope,
             is_hungry: true,
+            has_all_rows: false,
             is_workbook: document.format == Format::Xlsx,
             max_embedded_rows,
             max_transposed_bytes,
@@ -53,12 +55,11 @@ impl DocumentStream {
     pub async fn next(&mut self) -> Result<(Vec<u8>, bool), Problem> {
         let mut bytes = std::mem::take(&mut self.envelope.opening);
         while bytes.len() < BATCH_BYTES / 2 {
-            if self.is_hungry && !self.feed_writer().await? {
-                let closing = std::mem::take(&mut self.envelope.closing);
-                return Ok((
-                    joined(joined(bytes, self.writer.finish().map_err(Problem::internal)?), closing),
-                    true,
-                ));
+            if self.has_all_rows || (self.is_hungry && !self.feed_writer().await?) {
+                self.has_all_rows = true;
+                let (ending, is_last) = self.writer.finish().map_err(Problem::internal)?;
+                let closing = if is_last { std::mem::take(&mut self.envelope.closing) } else { Vec::new() };
+                return Ok((joined(joined(bytes, ending), closing), is_last));
             }
             let piece = self.writer.write().map_err(Problem::internal)?;
             if piece.held > u64::from(self.max_transposed_bytes) {
@@ -77,7 +78,8 @@ impl DocumentStream {
         let unfit =
             |reason| if self.is_workbook { Problem::new(413, reason) } else { Problem::internal(reason) };
         // Rows fetched once can be written many times, under each of their parents.
-        if self.writer.feed(&batches).map_err(unfit)? > u64::from(self.max_embedded_rows) {
+        let expansion = self.writer.feed(&batches).map_err(unfit)?;
+        if expansion.records > u64::from(self.max_embedded_rows) {
             return Err(too_many_rows(self.max_embedded_rows));
         }
         Ok(true)

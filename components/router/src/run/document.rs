@@ -10,13 +10,16 @@ pub fn whole_document(document: &Document, rows: &[Vec<Value>]) -> Result<Vec<u8
     rows.iter().for_each(|row| batch.push_row(row));
     let writer = Writer::new(document);
     writer.feed(&[batch.finish()]).map_err(Problem::internal)?;
-    let mut bytes = Vec::new();
-    loop {
+    let (mut bytes, mut is_written, mut is_finished) = (Vec::new(), false, false);
+    while !is_written {
         let piece = writer.write().map_err(Problem::internal)?;
         bytes.extend(piece.text.into_bytes());
-        if piece.hungry {
-            bytes.extend(writer.finish().map_err(Problem::internal)?);
-            return Ok(bytes);
-        }
+        is_written = piece.hungry;
     }
+    while !is_finished {
+        let ending;
+        (ending, is_finished) = writer.finish().map_err(Problem::internal)?;
+        bytes.extend(ending);
+    }
+    Ok(bytes)
 }
