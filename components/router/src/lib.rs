@@ -28,6 +28,7 @@ mod styles;
 mod ui;
 
 // What they all share.
+mod budget;
 mod cache;
 mod connector;
 mod log;

@@ -7,6 +7,10 @@ use rowgate_shapes::Format;
 use serde::{Deserialize, Serialize};
 
 const MIB: u32 = 1024 * 1024;
+const RECORD_BYTES: u32 = 32 * MIB;
+const TRANSPOSED_BYTES: u32 = 64 * MIB;
+const EMBEDDED_ROWS: u32 = 500_000;
+const MEMORY_BUDGET: u64 = 160 * MIB as u64;
 
 /// Times are in seconds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -25,6 +29,8 @@ pub struct Settings {
     pub max_embedded_rows: u32,
     pub max_transposed_bytes: u32,
     pub max_batch_steps: u32,
+    /// As it was given. `memory_budget` has the default.
+    pub(crate) max_request_memory: Option<u32>,
     pub server_timing: bool,
     pub host: HostSettings,
 
@@ -114,11 +120,12 @@ impl Default for Settings {
             statement_timeout: 30,
             max_url_bytes: 32 * 1024,
             max_body_bytes: u64::from(1024 * MIB),
-            max_record_bytes: 32 * MIB,
+            max_record_bytes: RECORD_BYTES,
             max_depth: 8,
-            max_embedded_rows: 500_000,
-            max_transposed_bytes: 64 * MIB,
+            max_embedded_rows: EMBEDDED_ROWS,
+            max_transposed_bytes: TRANSPOSED_BYTES,
             max_batch_steps: 1000,
+            max_request_memory: None,
             server_timing: true,
             host: HostSettings {
                 gzip: true,
@@ -164,6 +171,18 @@ impl Sessions {
 }
 
 impl Settings {
+    /// In bytes. Unless it is given, it grows with any limit that was raised to let larger requests through.
+    pub fn memory_budget(&self) -> u64 {
+        let in_step = |given: u32, usual: u32| MEMORY_BUDGET * u64::from(given) / u64::from(usual);
+        let raised = [
+            in_step(self.max_record_bytes, RECORD_BYTES),
+            in_step(self.max_transposed_bytes, TRANSPOSED_BYTES),
+            in_step(self.max_embedded_rows, EMBEDDED_ROWS),
+            if self.stated.contains("max_instance_bytes") { self.host.max_instance_bytes.into() } else { 0 },
+        ];
+        self.max_request_memory.map_or_else(|| raised.into_iter().fold(MEMORY_BUDGET, u64::max), u64::from)
+    }
+
     pub fn set_base_path(&mut self, path: String) {
         self.base_path = path;
         self.stated.insert("base_path".into());
@@ -194,6 +213,7 @@ impl Settings {
         "max_embedded_rows",
         "max_transposed_bytes",
         "max_batch_steps",
+        "max_request_memory",
         "ui.name",
         "ui.logo",
         "ui.stylesheet",

@@ -4,6 +4,9 @@ use rowgate_rows::Value;
 
 use crate::spell;
 
+/// For a value in a body.
+pub const MAX_NESTING: usize = 128;
+
 #[inline]
 pub fn write_value(value: &Value, out: &mut String) {
     match value {
@@ -32,6 +35,22 @@ pub fn write_string(text: &str, out: &mut String) {
         out.push_str(text);
         out.push('"');
     }
+}
+
+pub fn nesting(json: &str) -> usize {
+    let (mut level, mut deepest, mut in_string) = (0, 0, false);
+    let mut bytes = json.bytes();
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' => drop(bytes.next()),
+            b'"' => in_string = !in_string,
+            b'{' | b'[' if !in_string => level += 1,
+            b'}' | b']' if !in_string => level -= 1,
+            _ => {}
+        }
+        deepest = deepest.max(level);
+    }
+    deepest
 }
 
 fn write_quoted(value: &Value, out: &mut String) {

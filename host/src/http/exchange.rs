@@ -12,7 +12,7 @@ use super::download::{self, Body};
 use super::gzip::{self, Gzip};
 use super::upload;
 use crate::monitor::{METRICS, RequestId, Visit, log};
-use crate::runtime::{Instances, Link, Reply, Request};
+use crate::runtime::{Instances, Link, OverBudget, Reply, Request};
 
 pub async fn answer(
     request: hyper::Request<impl upload::Incoming>,
@@ -28,6 +28,9 @@ pub async fn answer(
     let id = visit.id.clone();
     let responding = async {
         respond(&head, request, instances, &mut visit.user).await.unwrap_or_else(|error| {
+            if error.is::<OverBudget>() {
+                return refusal(StatusCode::PAYLOAD_TOO_LARGE, &error.to_string());
+            }
             log::error(format!("{error:#}"));
             refusal(
                 StatusCode::INTERNAL_SERVER_ERROR,
@@ -105,11 +108,11 @@ fn into_response(reply: Reply, head: &Parts, instances: &Instances) -> Result<Re
 }
 
 /// With the components out of action, only one format is left.
-fn refusal(status: StatusCode, description: &'static str) -> Response<Body> {
+fn refusal(status: StatusCode, description: &str) -> Response<Body> {
     let body = serde_json::json!({"http_code": status.as_u16(), "description": description});
     let mut response = Response::new(download::whole(body.to_string()));
     *response.status_mut() = status;
     response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
-    response.headers_mut().insert(WARNING, HeaderValue::from_static(description));
+    response.headers_mut().extend(HeaderValue::from_str(description).ok().map(|value| (WARNING, value)));
     response
 }

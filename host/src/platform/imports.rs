@@ -32,6 +32,14 @@ fn share<T, R: Clone + 'static>(host: &Accessor<T, Host>, resource: &Resource<R>
     Ok(host.with(|mut access| access.get().resources.get(resource).cloned())?)
 }
 
+fn note_input<T>(host: &Accessor<T, Host>, bytes: usize) {
+    host.with(|mut access| access.get().memory.note_input(bytes));
+}
+
+fn note_effect<T>(host: &Accessor<T, Host>, effect: &Effect) {
+    note_input(host, effect.results.iter().map(|result| result.rows.len()).sum());
+}
+
 impl database::Host for State {
     fn disconnect(&mut self, source: Source) -> Result<()> {
         self.platform.databases.disconnect(&source);
@@ -43,6 +51,7 @@ impl<T> database::HostWithStore<T> for Host {
     async fn read(host: &Accessor<T, Self>, source: Source, query: Query) -> Result<Result<Rows, Failure>> {
         match platform(host).databases.read(source, query).await {
             Ok((start, rest)) => {
+                note_input(host, start.rows.len());
                 let rest = rest.map(|cursor| keep(host, cursor)).transpose()?;
                 Ok(Ok(Rows { headings: start.headings, first: start.rows, rest }))
             }
@@ -56,7 +65,11 @@ impl<T> database::HostWithStore<T> for Host {
         statement: Statement,
         timeout_ms: u32,
     ) -> Result<Result<Effect, FailedRun>> {
-        Ok(platform(host).databases.write(source, statement, timeout_ms).await)
+        Ok(platform(host)
+            .databases
+            .write(source, statement, timeout_ms)
+            .await
+            .inspect(|it| note_effect(host, it)))
     }
 }
 
@@ -71,7 +84,10 @@ impl<T> database::HostCursorWithStore<T> for Host {
         host: &Accessor<T, Self>,
         cursor: Resource<Cursor>,
     ) -> Result<Result<Option<Vec<u8>>, Failure>> {
-        Ok(share(host, &cursor)?.next().await)
+        Ok(share(host, &cursor)?
+            .next()
+            .await
+            .inspect(|batch| note_input(host, batch.as_ref().map_or(0, Vec::len))))
     }
 }
 
@@ -100,7 +116,10 @@ impl<T> database::HostTransactionWithStore<T> for Host {
         statement: Statement,
         recoverable: bool,
     ) -> Result<Result<Effect, FailedRun>> {
-        Ok(share(host, &transaction)?.execute(statement, recoverable).await)
+        Ok(share(host, &transaction)?
+            .execute(statement, recoverable)
+            .await
+            .inspect(|it| note_effect(host, it)))
     }
 
     async fn commit(
@@ -123,7 +142,13 @@ impl<T> store::HostWithStore<T> for Host {
     }
 
     async fn get(host: &Accessor<T, Self>, key: Key) -> Result<Result<Option<Vec<u8>>, String>> {
-        told(platform(host).store.get(key).await)
+        told(
+            platform(host)
+                .store
+                .get(key)
+                .await
+                .inspect(|value| note_input(host, value.as_ref().map_or(0, Vec::len))),
+        )
     }
 
     async fn set(host: &Accessor<T, Self>, key: Key, entry: Entry) -> Result<Result<(), String>> {

@@ -10,19 +10,20 @@ use tokio::sync::mpsc::Receiver;
 use wasmtime::component::{
     Destination, ResourceAny, ResourceTable, StreamProducer, StreamReader, StreamResult,
 };
-use wasmtime::{ResourceLimiter, Store, StoreContextMut};
+use wasmtime::{Store, StoreContextMut};
 use wasmtime_wasi::{WasiCtx, WasiCtxView, WasiView};
 
 use super::aside::Aside;
 use super::bindings::{Composed, ComposedPre, gateway};
+use super::memory::{MemoryUse, OverBudget};
 use super::{Chunk, Link};
 use crate::monitor::{Counted, GuestLog, METRICS};
 use crate::platform::Platform;
 
-const MIB: usize = 1024 * 1024;
+const MIB: u64 = 1024 * 1024;
 
 /// WebAssembly memory never shrinks, so an instance that has grown past this is not kept.
-const REUSABLE_MEMORY_BYTES: usize = 32 * MIB;
+const REUSABLE_MEMORY_BYTES: u64 = 32 * MIB;
 
 /// Nor is an older one, or in time each would be as large as the largest request that it ever served.
 const LIFETIME: Duration = Duration::from_secs(30);
@@ -59,7 +60,7 @@ pub struct State {
     pub resources: ResourceTable,
     pub aside: Arc<Aside>,
     wasi: WasiCtx,
-    memory: MemoryUse,
+    pub memory: MemoryUse,
 }
 
 impl Instance {
@@ -72,7 +73,7 @@ impl Instance {
         let wasi = wasi.allow_tcp(false).allow_udp(false).build();
         let (resources, aside) = Default::default();
         let limit = platform.settings.host.max_instance_bytes as usize;
-        let state = State { platform, resources, aside, wasi, memory: MemoryUse { bytes: 0, limit } };
+        let state = State { memory: MemoryUse::new(&platform.settings), platform, resources, aside, wasi };
         let mut store = Store::new(linked.engine(), state);
         store.limiter(|state| &mut state.memory);
         store.set_hostcall_fuel(limit);
@@ -82,6 +83,8 @@ impl Instance {
 
     pub async fn handle(&mut self, request: Request) -> Result<gateway::Response> {
         let Request { method, target, authority, headers, link, body, rest } = request;
+        self.store.data_mut().memory.begin_request();
+        self.store.data_mut().memory.note_input(body.len());
         let rest = rest.map(|chunks| StreamReader::new(&mut self.store, Upload(chunks))).transpose()?;
         let request = gateway::Request { method, target, authority, headers, link, body, rest };
         let gateway = self.exports.rowgate_gateway_gateway();
@@ -104,51 +107,25 @@ impl Instance {
     /// Hashing a password leaves many megabytes behind.
     pub fn is_reusable(&self) -> bool {
         let state = self.store.data();
-        state.memory.bytes <= REUSABLE_MEMORY_BYTES
+        state.memory.bytes() <= REUSABLE_MEMORY_BYTES
             && !state.aside.was_wanted()
             && self.made.elapsed() < LIFETIME
     }
 }
 
 fn trapped(error: wasmtime::Error) -> anyhow::Error {
-    METRICS.traps.inc();
-    error.into()
+    match error.downcast::<OverBudget>() {
+        Ok(over_budget) => over_budget.into(),
+        Err(error) => {
+            METRICS.traps.inc();
+            error.into()
+        }
+    }
 }
 
 impl WasiView for State {
     fn ctx(&mut self) -> WasiCtxView<'_> {
         WasiCtxView { ctx: &mut self.wasi, table: &mut self.resources }
-    }
-}
-
-/// Over all the components of an instance.
-struct MemoryUse {
-    bytes: usize,
-    limit: usize,
-}
-
-impl ResourceLimiter for MemoryUse {
-    fn memory_growing(
-        &mut self,
-        current: usize,
-        desired: usize,
-        _maximum: Option<usize>,
-    ) -> wasmtime::Result<bool> {
-        self.bytes += desired - current;
-        wasmtime::ensure!(
-            self.bytes <= self.limit,
-            "it needs more memory than the setting max_instance_bytes allows"
-        );
-        Ok(true)
-    }
-
-    fn table_growing(
-        &mut self,
-        _current: usize,
-        _desired: usize,
-        _maximum: Option<usize>,
-    ) -> wasmtime::Result<bool> {
-        Ok(true)
     }
 }
 
@@ -161,12 +138,13 @@ impl StreamProducer<State> for Upload {
     fn poll_produce<'a>(
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
-        _store: StoreContextMut<'a, State>,
+        mut store: StoreContextMut<'a, State>,
         mut destination: Destination<'a, Chunk, Option<Chunk>>,
         is_cancelled: bool,
     ) -> Poll<wasmtime::Result<StreamResult>> {
         match self.0.poll_recv(context) {
             Poll::Ready(Some(chunk)) => {
+                store.data_mut().memory.note_input(chunk.bytes.len());
                 destination.set_buffer(Some(chunk));
                 Poll::Ready(Ok(StreamResult::Completed))
             }

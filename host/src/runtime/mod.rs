@@ -7,9 +7,11 @@ mod aside;
 pub mod bindings;
 pub mod compile;
 mod instance;
+mod memory;
 mod pool;
 mod queue;
 
 pub use self::bindings::gateway::{Chunk, Link};
 pub use self::instance::{Request, State};
+pub use self::memory::OverBudget;
 pub use self::pool::{Download, Instances, Reply};

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
+use rowgate_notation::json::{MAX_NESTING, nesting};
 use rowgate_rows::Value;
 use rowgate_shapes::{Format, Kind};
 use serde::Deserialize;
@@ -11,8 +12,6 @@ use serde_json::value::RawValue;
 
 use super::{Groups, Input, Parser};
 use crate::component::{Expectation, Purpose};
-
-const MAX_NESTING: usize = 128;
 
 pub struct Json {
     expectation: Rc<Expectation>,
@@ -146,22 +145,6 @@ fn describe(error: &serde_json::Error, first_line: u64) -> String {
 fn reason(error: &serde_json::Error) -> String {
     let message = error.to_string();
     message.rsplit_once(" at line ").map_or(&*message, |(reason, _)| reason).to_owned()
-}
-
-fn nesting(json: &str) -> usize {
-    let (mut level, mut deepest, mut in_string) = (0, 0, false);
-    let mut bytes = json.bytes();
-    while let Some(byte) = bytes.next() {
-        match byte {
-            b'\\' => drop(bytes.next()),
-            b'"' => in_string = !in_string,
-            b'{' | b'[' if !in_string => level += 1,
-            b'}' | b']' if !in_string => level -= 1,
-            _ => {}
-        }
-        deepest = deepest.max(level);
-    }
-    deepest
 }
 
 /// Borrowed from the body unless it holds an escape.

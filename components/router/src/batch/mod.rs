@@ -16,6 +16,7 @@ use self::references::Row;
 use self::step::Step;
 use crate::authenticate::Caller;
 use crate::authorize::{Reached, authorize, reach};
+use crate::budget::MemoryBudget;
 use crate::cache::catalogs::Freshness;
 use crate::component::database::InnerCommit;
 use crate::connector::rows_of;
@@ -83,7 +84,8 @@ struct Batch<'a> {
 impl Batch<'_> {
     async fn take(&mut self, step: &Step, wanted: &[&str]) -> Result<(), Problem> {
         let settings = &self.database.definitions.settings;
-        let (reply, mut row) = self.send(&step.head, step.body(&self.rows)?).await?;
+        let budget = MemoryBudget::of(settings);
+        let (reply, mut row) = self.send(&step.head, step.body(&self.rows, budget)?).await?;
         let (status, location) = (reply.status, reply.header("location").map(str::to_owned));
         let is_json = reply.header("content-type") == Some(Format::Json.content_type());
         let body = reply.into_text(settings.max_record_bytes as usize - self.answer.len()).await?;
@@ -97,7 +99,10 @@ impl Batch<'_> {
             };
             row = references::only_row(&record);
         }
+        row.0.retain(|column, _| wanted.contains(&&**column));
         self.rows.push(row);
+        let held = self.rows.iter().flat_map(|row| row.0.values()).map(String::len).sum();
+        budget.require_room_to_hold(held, "The values that later steps refer to are too large")?;
         let body = if is_json { body } else { json!(Some(body).filter(|text| !text.is_empty())).to_string() };
         self.answer += &format!(r#",{{"status":{status},"location":{},"body":{body}}}"#, json!(location));
         match self.answer.len() < settings.max_record_bytes as usize {

@@ -21,8 +21,14 @@ fn replace_within(json: &str, depth: u32, resolve: &mut Resolve) -> Result<Strin
         return Ok(json.to_owned());
     }
     if let (Ok(items), 1..) = (serde_json::from_str::<Vec<&RawValue>>(json), depth) {
-        let items = items.iter().map(|item| replace_within(item.get(), depth - 1, resolve));
-        return Ok(format!("[{}]", items.collect::<Result<Vec<_>, _>>()?.join(",")));
+        let mut list = String::from("[");
+        for (position, item) in items.iter().enumerate() {
+            list.extend([
+                if position == 0 { "" } else { "," },
+                &replace_within(item.get(), depth - 1, resolve)?,
+            ]);
+        }
+        return Ok(list + "]");
     }
     let Ok(mut fields) = Fields::parse(json) else { return Ok(json.to_owned()) };
     if let Some((step, column)) = reference(&fields) {

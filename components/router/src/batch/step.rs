@@ -8,6 +8,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::references::{self, Row};
+use crate::budget::MemoryBudget;
 use crate::parse::{Address, Call, Route, parse};
 use crate::problem::Problem;
 use crate::request::{Head, unparsable};
@@ -87,10 +88,13 @@ impl Step {
     }
 
     /// With each reference replaced by its value.
-    pub fn body(&self, earlier: &[Row]) -> Result<String, Problem> {
+    pub fn body(&self, earlier: &[Row], budget: MemoryBudget) -> Result<String, Problem> {
         if self.references.is_empty() {
             return Ok(self.body.clone());
         }
+        let length = |(step, column): &(usize, String)| earlier.get(*step)?.0.get(column).map(String::len);
+        let expanded = self.references.iter().filter_map(length).fold(self.body.len(), usize::saturating_add);
+        budget.require_room_to_hold(expanded, "The references make the body too large")?;
         references::replace(&self.body, &mut |step, column| {
             let value = earlier.get(step).and_then(|row| row.0.get(column)).cloned();
             value.ok_or_else(|| {

@@ -4,9 +4,10 @@ use rowgate_config::Settings;
 use rowgate_rows::BATCH_BYTES;
 use rowgate_shapes::{Document, Format};
 
+use crate::budget::MemoryBudget;
 use crate::component::formats::Writer;
 use crate::problem::Problem;
-use crate::run::{Feed, too_many_rows};
+use crate::run::{EMBEDS_TOO_MUCH, Feed, too_many_rows};
 
 pub struct DocumentStream {
     writer: Writer,
@@ -15,6 +16,7 @@ pub struct DocumentStream {
     is_hungry: bool,
     has_all_rows: bool,
     is_workbook: bool,
+    budget: MemoryBudget,
     max_embedded_rows: u32,
     max_transposed_bytes: u32,
 }
@@ -46,6 +48,7 @@ impl DocumentStream {
             is_hungry: true,
             has_all_rows: false,
             is_workbook: document.format == Format::Xlsx,
+            budget: MemoryBudget::of(settings),
             max_embedded_rows,
             max_transposed_bytes,
         }
@@ -82,7 +85,7 @@ impl DocumentStream {
         if expansion.records > u64::from(self.max_embedded_rows) {
             return Err(too_many_rows(self.max_embedded_rows));
         }
-        Ok(true)
+        self.budget.require_room_to_write(expansion.largest_bytes, EMBEDS_TOO_MUCH).map(|()| true)
     }
 }
 

@@ -6,15 +6,19 @@ use wit_bindgen::StreamReader;
 use crate::component::Chunk;
 use crate::problem::Problem;
 
+/// A body that the gateway has put together itself may be long, and is passed on in chunks like any other.
+const CHUNK_BYTES: usize = 2 * 1024 * 1024;
+
 pub struct Upload {
     first: Vec<u8>,
-    has_begun: bool,
+    /// How much of that has been passed on. None before the first chunk, which may be empty.
+    passed: Option<usize>,
     rest: Option<StreamReader<Chunk>>,
 }
 
 impl Upload {
     pub fn new(first: Vec<u8>, rest: Option<StreamReader<Chunk>>) -> Self {
-        Self { first, has_begun: false, rest }
+        Self { first, passed: None, rest }
     }
 
     pub fn is_whole(&self) -> bool {
@@ -27,12 +31,18 @@ impl Upload {
 
     /// Only a whole body can be read again.
     pub fn rewind(&mut self) {
-        self.has_begun = false;
+        self.passed = None;
     }
 
     pub async fn next(&mut self) -> Result<Chunk, Problem> {
-        if !std::mem::replace(&mut self.has_begun, true) {
-            return Ok(Chunk { bytes: self.first.clone(), last: self.is_whole() });
+        if self.passed != Some(self.first.len()) {
+            let start = self.passed.unwrap_or(0);
+            let end = self.first.len().min(start + CHUNK_BYTES);
+            self.passed = Some(end);
+            return Ok(Chunk {
+                bytes: self.first[start..end].to_vec(),
+                last: self.is_whole() && end == self.first.len(),
+            });
         }
         let chunk = match &mut self.rest {
             Some(rest) => rest.next().await,

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use rowgate_config::Settings;
 use rowgate_rows::{BatchBuilder, Value, pack_row};
 
-use crate::connector::{Batches, Connector, Length, open};
+use crate::budget::MemoryBudget;
+use crate::connector::{Batches, Connector, Length, open, rows_of};
 use crate::plan::Level;
 use crate::problem::Problem;
 
@@ -13,11 +14,24 @@ use crate::problem::Problem;
 /// comes before any of the response is sent.
 const WINDOW_ROWS: usize = 5000;
 const WINDOW_BYTES: usize = 8 * 1024 * 1024;
+/// Into so many parts is a window split whose embedded rows do not fit the budget.
+const PARTS: usize = 8;
+
+pub const EMBEDS_TOO_MUCH: &str = "One record embeds too much; lower the depth";
 
 pub struct Embedder {
     connector: Connector,
     levels: Vec<Level>,
     max_rows: u32,
+    budget: MemoryBudget,
+    /// The parts of a window that was split. The last comes first.
+    waiting: Vec<Vec<u8>>,
+}
+
+/// What is left for a window's other relations.
+struct Allowance {
+    rows: usize,
+    bytes: usize,
 }
 
 pub fn too_many_rows(limit: u32) -> Problem {
@@ -26,34 +40,58 @@ pub fn too_many_rows(limit: u32) -> Problem {
 
 impl Embedder {
     pub fn new(connector: Connector, levels: Vec<Level>, settings: &Settings) -> Self {
-        Self { connector, levels, max_rows: settings.max_embedded_rows }
+        Self {
+            connector,
+            levels,
+            max_rows: settings.max_embedded_rows,
+            budget: MemoryBudget::of(settings),
+            waiting: Vec::new(),
+        }
     }
 
-    pub async fn next_window(&self, roots: &mut Batches) -> Result<Option<Vec<Vec<u8>>>, Problem> {
-        let Some(first) = roots.next().await? else { return Ok(None) };
-        let mut window = BatchBuilder::new(open(&first)?.width());
-        window.append(open(&first)?);
-        while window.len() < WINDOW_ROWS && window.byte_len() < WINDOW_BYTES {
-            let Some(batch) = roots.next().await? else { break };
-            window.append(open(&batch)?);
+    pub async fn next_window(&mut self, roots: &mut Batches) -> Result<Option<Vec<Vec<u8>>>, Problem> {
+        loop {
+            if self.waiting.is_empty() {
+                self.waiting.extend(gather(roots).await?);
+            }
+            let Some(window) = self.waiting.pop() else { return Ok(None) };
+            let mut batches = vec![window];
+            if self.add_levels(&mut batches).await? {
+                return Ok(Some(batches));
+            }
+            let rows = rows_of(&batches[0])?;
+            if rows.len() <= 1 {
+                return Err(self.budget.exceeded(EMBEDS_TOO_MUCH));
+            }
+            for part in rows.chunks(rows.len().div_ceil(PARTS)).rev() {
+                let mut batch = BatchBuilder::new(part[0].len());
+                part.iter().for_each(|row| batch.push_row(row));
+                self.waiting.push(batch.finish());
+            }
         }
+    }
 
-        let mut batches = vec![window.finish()];
-        let mut allowance = self.max_rows as usize;
+    /// Tells whether they fit the budget.
+    async fn add_levels(&self, batches: &mut Vec<Vec<u8>>) -> Result<bool, Problem> {
+        let mut allowance = Allowance { rows: self.max_rows as usize, bytes: self.budget.held_bytes() };
         for level in &self.levels {
-            let children = self.children(level, &batches[level.parent], allowance).await?;
-            allowance -= children.len();
+            let Some(children) = self.children(level, &batches[level.parent], &allowance).await? else {
+                return Ok(false);
+            };
+            allowance.rows -= children.len();
+            allowance.bytes = allowance.bytes.saturating_sub(children.byte_len());
             batches.push(children.finish());
         }
-        Ok(Some(batches))
+        Ok(true)
     }
 
+    /// None if they have too many bytes.
     async fn children(
         &self,
         level: &Level,
         parents: &[u8],
-        allowance: usize,
-    ) -> Result<BatchBuilder, Problem> {
+        allowance: &Allowance,
+    ) -> Result<Option<BatchBuilder>, Problem> {
         let (related, tie_width) = (&level.related, level.related.join.columns.len());
         let mut children = BatchBuilder::new(related.columns.len() + tie_width);
         for keys in
@@ -63,13 +101,27 @@ impl Embedder {
             let mut rows = self.connector.read(statement, Length::Unknown).await?;
             while let Some(batch) = rows.next().await? {
                 append_with_keys(&mut children, &batch, keys)?;
-                if children.len() > allowance {
+                if children.len() > allowance.rows {
                     return Err(too_many_rows(self.max_rows));
+                }
+                if children.byte_len() > allowance.bytes {
+                    return Ok(None);
                 }
             }
         }
-        Ok(children)
+        Ok(Some(children))
     }
+}
+
+async fn gather(roots: &mut Batches) -> Result<Option<Vec<u8>>, Problem> {
+    let Some(first) = roots.next().await? else { return Ok(None) };
+    let mut window = BatchBuilder::new(open(&first)?.width());
+    window.append(open(&first)?);
+    while window.len() < WINDOW_ROWS && window.byte_len() < WINDOW_BYTES {
+        let Some(batch) = roots.next().await? else { break };
+        window.append(open(&batch)?);
+    }
+    Ok(Some(window.finish()))
 }
 
 /// A statement pads its keys to as much as twice their number, and row rules have values of their own.

@@ -24,7 +24,7 @@ use rowgate_shapes::{Document, Shape};
 
 pub use self::cursor::Cursors;
 pub use self::document::whole_document;
-pub use self::embed::too_many_rows;
+pub use self::embed::{EMBEDS_TOO_MUCH, too_many_rows};
 pub use self::page::Next;
 pub use self::read::Feed;
 pub use self::version::Version;

@@ -101,7 +101,7 @@ impl Feed {
 
     /// A batch for each of the document's shapes.
     pub async fn next(&mut self) -> Result<Option<Vec<Vec<u8>>>, Problem> {
-        let mut batches = match &self.embedder {
+        let mut batches = match &mut self.embedder {
             Some(embedder) => embedder.next_window(&mut self.rows).await?,
             None => self.rows.next().await?.map(|batch| vec![batch]),
         };

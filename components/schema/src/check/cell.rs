@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use jsonschema::error::ValidationErrorKind;
 use jsonschema::{Draft, Validator};
+use rowgate_notation::json::{MAX_NESTING, nesting};
 use rowgate_notation::{Moment, describe, excerpt, parse, spelled};
 use rowgate_rows::Value;
 use rowgate_shapes::{Column, Fallback, Kind};
@@ -53,6 +54,9 @@ impl Rule {
     /// The value as its column's kind, or what is wrong with it.
     pub fn admit<'a>(&self, given: &'a Value) -> Result<Value<'a>, String> {
         let converted = convert(self.kind, given);
+        if matches!(&converted, Some(Value::Json(json)) if nesting(json) > MAX_NESTING) {
+            return Err(format!("it may nest {MAX_NESTING} levels deep at most"));
+        }
         let instance = as_json(converted.as_ref().unwrap_or(given));
         let fault = match (self.validator.validate(&instance), converted) {
             (Ok(()), Some(value)) => return Ok(value),

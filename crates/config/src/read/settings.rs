@@ -73,6 +73,7 @@ fn set(reader: &mut Reader, entry: &Entry, settings: &mut Settings) -> Option<()
         "ui.stylesheet" => settings.branding.stylesheet = reader.file(entry),
         "ui.login_text" => settings.branding.login_text = reader.text(entry)?,
         "max_batch_steps" => settings.max_batch_steps = reader.positive(entry)?,
+        "max_request_memory" => settings.max_request_memory = Some(instance_bytes(reader, entry)?),
         "base_path" => settings.base_path = path_prefix(reader, entry)?,
         "statement_timeout" => settings.statement_timeout = reader.positive(entry)?,
         "max_url_bytes" => settings.max_url_bytes = reader.positive(entry)?,

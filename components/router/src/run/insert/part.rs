@@ -17,6 +17,9 @@ use crate::problem::Problem;
 use crate::run::body::{BodyReader, Omission, Position};
 use crate::run::rules::Write;
 
+/// Many empty records beside one wide one would otherwise fill memory with NULLs.
+const MAX_PADDED_CELLS: usize = 1_000_000;
+
 pub struct Part {
     pub runs: Vec<Run>,
     /// If it is not their own, the order that the rows are inserted in.
@@ -141,7 +144,11 @@ fn layouts(table: &Table, groups: &[Checked]) -> Vec<Layout> {
         table.columns[column].nullable && table.columns[column].fallback == Fallback::Nothing
     };
     let named = |group: &Checked| group.columns.iter().map(|&column| column as usize).collect::<Vec<_>>();
-    let shared: BTreeSet<usize> = groups.iter().flat_map(named).filter(means_null).collect();
+    let mut shared: BTreeSet<usize> = groups.iter().flat_map(named).filter(means_null).collect();
+    let rows: usize = groups.iter().filter_map(|group| open(&group.rows).ok()).map(|batch| batch.len()).sum();
+    if rows.saturating_mul(shared.len()) > MAX_PADDED_CELLS {
+        shared.clear();
+    }
     let layout = |group: &Checked| {
         let mut places: BTreeMap<usize, Option<usize>> =
             shared.iter().map(|&column| (column, None)).collect();
