@@ -35,6 +35,7 @@ mod legacy;
 mod libsql;
 mod limits;
 mod logins;
+mod memory;
 mod models;
 mod monitoring;
 mod mounting;

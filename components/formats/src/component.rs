@@ -82,4 +82,8 @@ impl GuestReader for RefCell<Reader> {
     fn read(&self, bytes: Vec<u8>, last: bool) -> Result<Vec<Records>, Unreadable> {
         self.borrow_mut().read(&bytes, last)
     }
+
+    fn has_more(&self) -> bool {
+        self.borrow().has_more()
+    }
 }

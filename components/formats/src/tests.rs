@@ -22,12 +22,14 @@ fn read(format: Format, kind: Kind, body: &[u8], piece: usize) -> Result<Vec<Opt
         purpose: Purpose::NewRecords,
         hints: Hints { charset: None, delimiter: None, decimal_mark: None, date_order: None },
         max_record_bytes: 1 << 20,
+        max_body_bytes: 1 << 24,
+        max_held_bytes: 1 << 22,
     });
     let mut values = Vec::new();
     for (bytes, last) in body.chunks(piece).map(|bytes| (bytes, false)).chain([(&[][..], true)]) {
         let groups = reader.read(bytes, last).map_err(|fault| match fault {
             Unreadable::Malformed(reason) => reason,
-            Unreadable::RecordTooLarge => "too large".into(),
+            _ => "too large".into(),
         })?;
         for group in groups {
             let rows = Batch::open(&group.rows).unwrap().to_rows().unwrap();

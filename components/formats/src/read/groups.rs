@@ -9,6 +9,8 @@ pub struct Groups {
     open: Option<Group>,
     records: u64,
     largest_record: usize,
+    /// Of those that have not been taken.
+    byte_len: usize,
 }
 
 struct Group {
@@ -29,6 +31,7 @@ impl Groups {
         group.lines.extend(line);
         let size = group.rows.byte_len() - before;
         self.largest_record = self.largest_record.max(size);
+        self.byte_len += size;
         self.records += 1;
     }
 
@@ -45,7 +48,12 @@ impl Groups {
         self.largest_record
     }
 
+    pub fn byte_len(&self) -> usize {
+        self.byte_len
+    }
+
     pub fn take(&mut self) -> Vec<Records> {
+        self.byte_len = 0;
         self.close();
         std::mem::take(&mut self.closed)
     }

@@ -15,6 +15,7 @@ use rowgate_shapes::{Column, Format, Kind, Records};
 
 use self::decoder::Decoder;
 use self::groups::Groups;
+use self::sheet::Workbook;
 use crate::component::{Expectation, Unreadable};
 
 /// How much of a body is seen before any of it is parsed. Its conventions are judged on this much,
@@ -51,8 +52,8 @@ pub struct Reader {
     /// An unfinished record is parsed anew only once there is twice as much of it.
     parse_at: usize,
     max_record_bytes: usize,
-    /// A workbook is no text, and can be read only whole.
-    workbook: Option<(Rc<Expectation>, Vec<u8>)>,
+    /// It is no text, so nothing else here applies to it.
+    workbook: Option<Workbook>,
 }
 
 impl Reader {
@@ -65,7 +66,7 @@ impl Reader {
             line: 1,
             parse_at: LOOKAHEAD_BYTES,
             max_record_bytes: expectation.max_record_bytes as usize,
-            workbook: (expectation.format == Format::Xlsx).then(|| (expectation.clone(), Vec::new())),
+            workbook: (expectation.format == Format::Xlsx).then(|| Workbook::new(expectation.clone())),
             parser: match expectation.format {
                 Format::Json | Format::Ndjson => Box::new(json::Json::new(expectation)),
                 Format::Xml => Box::new(xml::Xml::new(expectation)),
@@ -74,16 +75,13 @@ impl Reader {
         }
     }
 
+    pub fn has_more(&self) -> bool {
+        self.workbook.as_ref().is_some_and(Workbook::has_more)
+    }
+
     pub fn read(&mut self, bytes: &[u8], last: bool) -> Result<Vec<Records>, Unreadable> {
-        if let Some((expectation, held)) = &mut self.workbook {
-            held.extend(bytes);
-            if held.len() > self.max_record_bytes {
-                return Err(Unreadable::RecordTooLarge);
-            }
-            if last {
-                sheet::read(held, expectation, &mut self.groups).map_err(Unreadable::Malformed)?;
-            }
-            return Ok(self.groups.take());
+        if let Some(workbook) = &mut self.workbook {
+            return workbook.read(bytes, last);
         }
         if let Err(reason) = self.decoder.decode(bytes, last, &mut self.pending) {
             let line = self.line + line_breaks(self.pending.as_bytes());

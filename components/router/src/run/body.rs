@@ -7,6 +7,8 @@ use rowgate_shapes::{Arrangement, Document, Format, Records, Shape, Style};
 use rowgate_sql::Dialect;
 
 use super::whole_document;
+use crate::budget::MemoryBudget;
+use crate::component::Chunk;
 use crate::component::formats::{Expectation, Hints, Purpose, Reader, Unreadable};
 use crate::component::schema::{self, Change, Checked};
 use crate::parse::{Call, body_charset};
@@ -78,6 +80,8 @@ impl<'a> BodyReader<'a> {
             purpose,
             hints: Hints { charset: hints.charset.or_else(|| body_charset(call.head)), ..hints },
             max_record_bytes: call.settings.max_record_bytes,
+            max_body_bytes: call.settings.max_body_bytes,
+            max_held_bytes: MemoryBudget::of(call.settings).held_bytes() as u64,
         });
         let body = Self { upload, call, reader, format, received: 0, is_done: false };
         // In CSV an empty line can be a NULL.
@@ -92,18 +96,14 @@ impl<'a> BodyReader<'a> {
     /// The next groups of records; none once the body has ended.
     pub async fn next(&mut self) -> Result<Vec<Records>, Problem> {
         while !self.is_done {
-            let chunk = self.upload.next().await?;
-            self.is_done = chunk.last;
+            let chunk = match self.format == Format::Xlsx && self.reader.has_more() {
+                true => Chunk { bytes: Vec::new(), last: true },
+                false => self.upload.next().await?,
+            };
             self.received += chunk.bytes.len() as u64;
             refuse_past_limit(self.call, self.received)?;
-            let groups = self.reader.read(&chunk.bytes, chunk.last).map_err(|fault| match fault {
-                Unreadable::Malformed(reason) => self.unreadable(&reason),
-                Unreadable::RecordTooLarge => Problem::past_limit(
-                    "A record is too large",
-                    "max_record_bytes",
-                    self.call.settings.max_record_bytes,
-                ),
-            })?;
+            let groups = self.reader.read(&chunk.bytes, chunk.last).map_err(|fault| self.explain(fault))?;
+            self.is_done = chunk.last && !(self.format == Format::Xlsx && self.reader.has_more());
             if !groups.is_empty() {
                 return Ok(groups);
             }
@@ -111,7 +111,24 @@ impl<'a> BodyReader<'a> {
         Ok(Vec::new())
     }
 
-    /// The same, until they fill at least so many bytes.
+    fn explain(&self, fault: Unreadable) -> Problem {
+        let settings = self.call.settings;
+        match fault {
+            Unreadable::Malformed(reason) => self.unreadable(&reason),
+            Unreadable::RecordTooLarge => {
+                Problem::past_limit("A record is too large", "max_record_bytes", settings.max_record_bytes)
+            }
+            Unreadable::BodyTooLarge => Problem::past_limit(
+                "The workbook expands to too much",
+                "max_body_bytes",
+                settings.max_body_bytes,
+            ),
+            Unreadable::TooMuchToHold => MemoryBudget::of(settings)
+                .exceeded("The workbook's texts are too large once unzipped; save it as CSV"),
+        }
+    }
+
+    /// As `next`, until they fill at least so many bytes.
     pub async fn next_of_size(&mut self, bytes: usize) -> Result<Vec<Records>, Problem> {
         let mut groups = self.next().await?;
         let mut size = size_of(&groups);
@@ -174,6 +191,8 @@ impl<'a> BodyReader<'a> {
             purpose: Purpose::Changes,
             hints: Hints { charset: None, delimiter: None, decimal_mark: None, date_order: None },
             max_record_bytes: self.call.settings.max_record_bytes,
+            max_body_bytes: self.call.settings.max_body_bytes,
+            max_held_bytes: MemoryBudget::of(self.call.settings).held_bytes() as u64,
         });
         let (format, shapes, arrangement) = (self.format, vec![shape], Arrangement::One);
         let document = Document { format, shapes, arrangement, bare: false, style, schema_url: None };
