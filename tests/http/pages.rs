@@ -7,6 +7,7 @@ use crate::support::{Engine, PASSWORD, Providers, SHOP, Stack, assert_mentions, 
 on_every_engine!(every_link_on_every_page_leads_somewhere, a_search_ignores_case);
 
 on_sqlite!(
+    the_api_reference_grows_in_step_with_the_tables,
     html_is_chosen_by_extension_accept_or_default,
     pages_keep_to_rights_and_view_options,
     only_authors_may_try_sql,
@@ -140,4 +141,18 @@ fn a_browser_logs_in_through_another_site(stack: Stack) {
     let providers = Providers::start();
     let shop = crate::saml::start(stack, &providers, json!({}));
     succeed(node("single-sign-on.mjs").args(["http://gateway.test", &shop.server.address.to_string()]));
+}
+
+fn the_api_reference_grows_in_step_with_the_tables(stack: Stack) {
+    let length = |tables: usize| {
+        let table = |number| {
+            format!("CREATE TABLE t{number} (id INTEGER PRIMARY KEY, hub_id INT REFERENCES hub (id));")
+        };
+        let script = format!(
+            "CREATE TABLE hub (id INTEGER PRIMARY KEY); {}",
+            (100..100 + tables).map(table).collect::<String>()
+        );
+        stack.with(&script).start().get("/openapi.html").body.len()
+    };
+    assert!(length(200) < 10 * length(20));
 }

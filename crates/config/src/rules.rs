@@ -101,14 +101,15 @@ impl Access {
 
     /// The first name in its rules that the database does not have.
     pub fn mistake_in_rules(&self, catalog: &Catalog) -> Option<String> {
-        self.rows.iter().find_map(|(name, rule)| {
-            let mut tables = catalog.tables.iter().filter(|table| table.is_called(name)).peekable();
-            if tables.peek().is_none() {
-                let advice = did_you_mean(name, catalog.tables.iter().map(|table| &*table.name));
-                return Some(format!("There is no table '{name}'.{advice}"));
-            }
-            tables.find_map(|table| rule.iter().find_map(|conditions| mistake(conditions, table, catalog)))
-        })
+        let served = catalog.tables.iter().flat_map(|table| [&*table.name, table.stored_name()]);
+        let served: BTreeSet<&str> = served.collect();
+        if let Some(name) = self.rows.keys().find(|name| !served.contains(name.as_str())) {
+            let advice = did_you_mean(name, catalog.tables.iter().map(|table| &*table.name));
+            return Some(format!("There is no table '{name}'.{advice}"));
+        }
+        let mistake_in =
+            |table: &Table| self.rules_for(table).flatten().find_map(|all| mistake(all, table, catalog));
+        catalog.tables.iter().find_map(|table| mistake_in(table))
     }
 }
 

@@ -1,6 +1,7 @@
 //! One object, an array of objects, objects line by line, or a bare value.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use rowgate_notation::json::{MAX_NESTING, nesting};
@@ -15,6 +16,7 @@ use crate::component::{Expectation, Purpose};
 
 pub struct Json {
     expectation: Rc<Expectation>,
+    json_columns: HashSet<String>,
     next: Next,
 }
 
@@ -31,7 +33,9 @@ enum Next {
 
 impl Json {
     pub fn new(expectation: Rc<Expectation>) -> Self {
-        Self { expectation, next: Next::Document }
+        let json_columns = expectation.columns.iter().filter(|column| column.kind == Kind::Json);
+        let json_columns = json_columns.map(|column| column.name.clone()).collect();
+        Self { expectation, json_columns, next: Next::Document }
     }
 
     /// Parses the record at `offset`, and tells where it ends; `None` if the rest is still to come.
@@ -68,15 +72,13 @@ impl Json {
 
     fn value<'a>(&self, field: &str, raw: &'a RawValue) -> Result<Value<'a>, String> {
         let json = raw.get();
-        let holds_json =
-            || self.expectation.columns.iter().any(|it| it.kind == Kind::Json && it.name == field);
         Ok(match json.as_bytes() {
             b"null" => Value::Null,
             [b'{' | b'[', ..] if nesting(json) > MAX_NESTING => {
                 return Err(format!("A value may nest {MAX_NESTING} levels deep at most."));
             }
             [b'{' | b'[', ..] => Value::Json(json.into()),
-            _ if holds_json() => Value::Json(json.into()),
+            _ if self.json_columns.contains(field) => Value::Json(json.into()),
             b"true" => Value::Boolean(true),
             b"false" => Value::Boolean(false),
             [b'"', ..] => Value::Text(serde_json::from_str::<Text>(json).map_err(|error| reason(&error))?.0),

@@ -1,5 +1,6 @@
 //! Records inside a root element, or one record as the root. Namespaces are not looked at.
 
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use quick_xml::escape::resolve_xml_entity;
@@ -18,6 +19,8 @@ type Events<'a> = quick_xml::Reader<&'a [u8]>;
 
 pub struct Xml {
     expectation: Rc<Expectation>,
+    /// Of the columns, by name.
+    positions: HashMap<String, usize>,
     place: Place,
 }
 
@@ -72,7 +75,8 @@ impl Parser for Xml {
 
 impl Xml {
     pub fn new(expectation: Rc<Expectation>) -> Self {
-        Self { expectation, place: Place::Prolog }
+        let positions = expectation.columns.iter().map(|column| column.name.clone()).zip(0..).collect();
+        Self { expectation, positions, place: Place::Prolog }
     }
 
     fn step(&mut self, events: &mut Events, groups: &mut Groups) -> Result<(), Stop> {
@@ -124,8 +128,8 @@ impl Xml {
         if record.has_link && self.expectation.purpose == Purpose::NewRecords {
             let would_be_filled =
                 |column: &&Column| column.nullable && column.fallback == Fallback::DefaultValue;
-            let is_left_out =
-                |column: &&Column| record.children.iter().all(|field| field.name != column.name);
+            let given: HashSet<&String> = record.children.iter().map(|field| &field.name).collect();
+            let is_left_out = |column: &&Column| !given.contains(&column.name);
             let nulls = self.expectation.columns.iter().filter(would_be_filled).filter(is_left_out);
             fields.extend(nulls.map(|column| (&column.name, Value::Null)));
         }
@@ -134,7 +138,7 @@ impl Xml {
     }
 
     fn column(&self, name: &str) -> Option<&Column> {
-        self.expectation.columns.iter().find(|column| column.name == name)
+        self.positions.get(name).map(|&position| &self.expectation.columns[position])
     }
 
     fn value<'a>(&self, field: &'a Element) -> Value<'a> {

@@ -15,7 +15,12 @@ pub fn draw(document: &Value) -> Markup {
                 .push(operation(method, path, details, document));
         }
     }
-    html! { @for (tag, operations) in by_tag { h2 { (tag) } div.operations { @for it in operations { (it) } } } }
+    let records = document["components"]["schemas"].as_object().into_iter().flatten();
+    html! {
+        @for (tag, operations) in by_tag { h2 { (tag) } div.operations { @for it in operations { (it) } } }
+        h2 { "Records" }
+        @for (name, record) in records { h3 id={ "record-" (name) } { (name) } (fields(record)) }
+    }
 }
 
 fn operation(method: &str, path: &str, details: &Value, document: &Value) -> Markup {
@@ -30,17 +35,24 @@ fn operation(method: &str, path: &str, details: &Value, document: &Value) -> Mar
                     dt { (text(&it["name"])) }
                     dd { (type_name(&it["schema"])) " in the " (text(&it["in"])) " " small { (text(&it["description"])) } }
                 }
-                @if let Some(body) = details.get("requestBody") { dt { "Body" } dd { (fields(body, document)) } }
-                @for (status, answer) in answers { dt { (status) } dd { (text(&answer["description"])) (fields(answer, document)) } }
+                @if let Some(body) = details.get("requestBody") { dt { "Body" } dd { (content(body)) } }
+                @for (status, answer) in answers { dt { (status) } dd { (text(&answer["description"])) " " (content(answer)) } }
             }
         }
     }
 }
 
-/// Those of a record, or of each record in a list.
-fn fields(message: &Value, document: &Value) -> Markup {
+/// A record that has a name is only linked to. One table's may be the answer to a thousand operations.
+fn content(message: &Value) -> Markup {
     let schema = &message["content"]["application/json"]["schema"];
-    let record = resolved(schema.get("items").unwrap_or(schema), document);
+    let record = schema.get("items").unwrap_or(schema);
+    match record["$ref"].as_str().and_then(|target| target.rsplit('/').next()) {
+        Some(name) => html! { a href={ "#record-" (name) } { (name) } },
+        None => fields(record),
+    }
+}
+
+fn fields(record: &Value) -> Markup {
     let is_required =
         |name: &str| record["required"].as_array().is_some_and(|names| names.iter().any(|it| it == name));
     html! {

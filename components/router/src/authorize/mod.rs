@@ -16,6 +16,7 @@ use rowgate_suggest::did_you_mean;
 
 use self::definitions::{Right, has_right};
 pub use self::permit::{Permit, authorize, require_method};
+pub use self::rows::CheckedRules;
 use crate::authenticate::Caller;
 use crate::cache::catalogs::Freshness;
 use crate::connector::Connector;

@@ -1,5 +1,7 @@
 //! Turns a plan into a permit.
 
+use std::rc::Rc;
+
 use rowgate_catalog::{Catalog, Table};
 use rowgate_sql::{Scope, SortKey};
 
@@ -22,7 +24,7 @@ impl Permit {
 pub fn authorize(
     mut plan: Plan,
     database: &Reached,
-    catalog: &Catalog,
+    catalog: &Rc<Catalog>,
     call: &Call,
 ) -> Result<Permit, Problem> {
     if plan.action.writes() {

@@ -1,6 +1,8 @@
 //! Row rules, made into conditions for one caller.
 
-use std::rc::Rc;
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::{Rc, Weak};
 
 use rowgate_catalog::{Catalog, Table};
 use rowgate_config::{Condition, Conditions, Operand};
@@ -16,11 +18,33 @@ pub struct RowRules<'a> {
     catalog: &'a Catalog,
 }
 
+/// By user and database, the catalog in which their rules were last found to have no mistake.
+#[derive(Default)]
+pub struct CheckedRules(RefCell<HashMap<(String, String), Weak<Catalog>>>);
+
+impl CheckedRules {
+    fn mistake(&self, database: &Reached, catalog: &Rc<Catalog>) -> Option<String> {
+        if database.access.rows.is_empty() {
+            return None;
+        }
+        let (key, catalog_id) =
+            ((database.caller.id.to_owned(), database.id.to_owned()), Rc::downgrade(catalog));
+        if self.0.borrow().get(&key).is_some_and(|checked| checked.ptr_eq(&catalog_id)) {
+            return None;
+        }
+        let mistake = database.access.mistake_in_rules(catalog);
+        if mistake.is_none() {
+            self.0.borrow_mut().insert(key, catalog_id);
+        }
+        mistake
+    }
+}
+
 impl<'a> RowRules<'a> {
     /// A rule with a mistake in it closes the whole database, since there is no telling what it was to keep back.
-    pub fn of(database: &'a Reached<'a>, catalog: &'a Catalog) -> Result<Self, Problem> {
+    pub fn of(database: &'a Reached<'a>, catalog: &'a Rc<Catalog>) -> Result<Self, Problem> {
         let rules = Self { database, catalog };
-        if let Some(mistake) = database.access.mistake_in_rules(catalog) {
+        if let Some(mistake) = database.caller.defined().checked_rules.mistake(database, catalog) {
             log::error(format!("the rows of '{}' in '{}': {mistake}", database.caller.id, database.id));
             return Err(Problem::denied("Your row rules have a mistake, which the gateway's log names."));
         }
@@ -29,7 +53,7 @@ impl<'a> RowRules<'a> {
 
     pub fn apply(&self, scope: &mut Scope) -> Result<(), Problem> {
         let table = &scope.table;
-        for (_, rule) in self.database.access.rows.iter().filter(|(name, _)| table.is_called(name)) {
+        for rule in self.database.access.rules_for(table) {
             let alternatives: Option<Rc<[Scope]>> = rule.iter().map(|all| self.scope(table, all)).collect();
             let lack =
                 || Problem::denied(&format!("You lack what tells which rows of '{}' are yours.", table.name));

@@ -10,6 +10,7 @@ use super::catalogs::Catalogs;
 use super::grants::GrantedCatalogs;
 use crate::admin::make_first_admin;
 use crate::authenticate::bearer::Verdicts;
+use crate::authorize::CheckedRules;
 use crate::component::auth::{Account, Authenticator};
 use crate::component::store;
 use crate::log;
@@ -38,6 +39,7 @@ pub struct Defined {
     pub authenticator: Authenticator,
     pub catalogs: Catalogs,
     pub granted_catalogs: GrantedCatalogs,
+    pub checked_rules: CheckedRules,
     pub tokens: Verdicts,
     pub cursors: Cursors,
     pub configuration: Rc<Configuration>,
@@ -89,7 +91,7 @@ impl Defined {
         }
         let (definitions, faults) = stored.over(&configuration.definitions);
         let authenticator = authenticator(&definitions, &configuration.state_key);
-        let (catalogs, granted_catalogs, tokens) = Default::default();
+        let (catalogs, granted_catalogs, checked_rules, tokens) = Default::default();
         let cursors =
             Cursors::new(definitions.settings.sessions.secret.as_deref().unwrap_or(&configuration.state_key));
         Ok(Self {
@@ -97,6 +99,7 @@ impl Defined {
             authenticator,
             catalogs,
             granted_catalogs,
+            checked_rules,
             tokens,
             cursors,
             configuration,

@@ -7,18 +7,18 @@ use rowgate_notation::LINK_FIELD;
 use rowgate_rows::{Batch, BatchBuilder, Damaged, Value};
 use rowgate_shapes::{Records, Shape};
 
-use self::fields::Role;
+use self::fields::{Fields, Role};
 use crate::component::{Change, Checked};
 
 /// Enough to show a pattern, and few enough to read.
 const MAX_FAULTS: usize = 10;
 
 pub fn check(table: &Shape, change: Change, groups: &[Records]) -> Result<Vec<Checked>, Vec<String>> {
-    let mut faults = Vec::new();
+    let (fields, mut faults) = (Fields::of(table, change), Vec::new());
     let mut checked = Vec::with_capacity(groups.len());
     for group in groups {
         checked.push(
-            check_group(table, change, group, &mut faults).map_err(|damaged| vec![damaged.to_string()])?,
+            check_group(&fields, change, group, &mut faults).map_err(|damaged| vec![damaged.to_string()])?,
         );
         if faults.len() >= MAX_FAULTS {
             break;
@@ -29,15 +29,15 @@ pub fn check(table: &Shape, change: Change, groups: &[Records]) -> Result<Vec<Ch
 }
 
 fn check_group(
-    table: &Shape,
+    fields: &Fields,
     change: Change,
     group: &Records,
     faults: &mut Vec<String>,
 ) -> Result<Checked, Damaged> {
     let batch = Batch::open(&group.rows)?;
-    let roles = fields::roles(table, change, group, faults);
+    let roles = fields.roles(group, faults);
     if change == Change::Insert && !batch.is_empty() {
-        faults.extend(fields::missing(table, &roles).map(|name| {
+        faults.extend(fields.missing(&roles).map(|name| {
             format!(
                 "Error at node '/{}': '{name}' is a required property{}.",
                 group.preceding,
