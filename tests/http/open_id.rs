@@ -8,6 +8,8 @@ use crate::support::{Gateway, Providers, Request, SHOP, Setup, Stack, assert_men
 
 on_sqlite!(
     a_bearer_token_is_checked_in_every_respect,
+    each_providers_own_kind_of_token_is_taken,
+    a_session_ends_with_the_email_that_began_it,
     keys_are_fetched_again_but_not_at_will,
     a_browser_logs_in_by_code_or_by_id_token,
     a_login_holds_once_and_only_in_the_browser_that_began_it,
@@ -87,6 +89,56 @@ fn a_bearer_token_is_checked_in_every_respect(stack: Stack) {
     assert!(!settings.text().contains("cr+t"));
 }
 
+fn each_providers_own_kind_of_token_is_taken(stack: Stack) {
+    let providers = Providers::start();
+    let of = |issuer: &str, tenants: Value| json!({"client_id": "code", "jwks_uri": format!("{}/jwks", providers.root), "issuer": issuer, "tenants": tenants});
+    let entra = |tenant: &str| format!("https://login.microsoftonline.com/{tenant}/v2.0");
+    let all = json!({
+        "one": of(&entra("acme"), json!([])),
+        "some": of(&entra("{tenantid}"), json!(["acme"])),
+        "any": of(&entra("{tenantid}"), json!([])),
+        "google": of("https://accounts.google.com", json!([])),
+        "keycloak": of(&providers.root, json!([])),
+    });
+    let shop = with_staff(stack)
+        .section("authentication_policies", json!({"jwt": {"identity_providers": all}}))
+        .start();
+    for (provider, claims, status) in [
+        ("one", json!({"iss": entra("acme")}), 200),
+        ("one", json!({"iss": entra("acme"), "xms_edov": false}), 403),
+        ("one", json!({"iss": "https://sts.windows.net/acme/", "aud": "api://code"}), 200),
+        ("one", json!({"iss": "https://sts.windows.net/evil/"}), 403),
+        ("some", json!({"iss": entra("acme"), "tid": "acme"}), 200),
+        ("some", json!({"iss": entra("evil"), "tid": "evil", "xms_edov": true}), 403),
+        ("some", json!({"iss": entra("evil"), "tid": "acme"}), 403),
+        ("any", json!({"iss": entra("other"), "tid": "other", "xms_edov": true}), 200),
+        ("any", json!({"iss": entra("evil"), "tid": "evil"}), 403),
+        ("google", json!({"iss": "accounts.google.com"}), 200),
+        ("google", json!({"iss": "accounts.google.com.evil.example"}), 403),
+        ("keycloak", json!({"aud": "account", "azp": "code"}), 200),
+        ("keycloak", json!({"aud": "account", "azp": "another"}), 403),
+        ("keycloak", json!({"aud": "another-api", "azp": "code"}), 403),
+    ] {
+        let token = providers.ask("mint", claims.clone());
+        assert_eq!(bearing(&shop, provider, token.text()).send().status, status, "{provider}: {claims}");
+    }
+}
+
+fn a_session_ends_with_the_email_that_began_it(stack: Stack) {
+    let providers = Providers::start();
+    let shop = start(stack, &providers);
+    shop.add_user("bob", json!({"email": "bob@example.com"}));
+    let departure = shop.request("GET", "/sso/login/jwt/code").expect(302);
+    let arrival =
+        providers.visit(&format!("{}&login_hint=bob@example.com", departure.header("location").unwrap()));
+    let target = arrival.header("location").unwrap().replace("https://gateway.test", "");
+    let session = come_back(&shop, &departure.cookie(), &target, "").expect(303).cookie();
+    let own_record = || shop.request("GET", "/userdef/bob").header("Cookie", &session);
+    own_record().expect(200);
+    shop.admin("PUT", "/userdef/bob").json(json!({"email": "robert@example.com"})).expect(204);
+    own_record().expect(403);
+}
+
 fn keys_are_fetched_again_but_not_at_will(stack: Stack) {
     let providers = Providers::start();
     let (shop, mint) = (start(stack, &providers), |claims| providers.ask("mint", claims).text().to_owned());
@@ -151,6 +203,8 @@ fn a_browser_logs_in_by_code_or_by_id_token(stack: Stack) {
         let customers =
             shop.request("GET", "customer/id.json").header("Cookie", &arrival.cookie()).expect(200);
         assert_eq!(customers.json(), json!([2]));
+        let token_request = providers.ask("token-request", json!(null)).json();
+        assert_eq!(token_request.get("client_id").is_some(), id == "code");
     }
 }
 

@@ -11,7 +11,7 @@ const server = createServer();
 await new Promise((resolve) => server.listen(0, "127.0.0.1", () => resolve(null)));
 const root = `http://127.0.0.1:${/** @type {any} */ (server.address()).port}`;
 
-let [keys, openId, keyFetches] = /** @type {any[]} */ ([null, null, 0]);
+let [keys, openId, keyFetches, tokenRequest] = /** @type {any[]} */ ([null, null, 0, null]);
 
 function rotateKeys() {
   const pairs = {
@@ -36,10 +36,10 @@ function rotateKeys() {
     ],
     pkce: { required: () => true },
     claims: { email: ["email", "email_verified", "city"] },
-    conformIdTokenClaims: false,
     features: { devInteractions: { enabled: false } },
     findAccount: (_, id) => ({ accountId: id, claims: () => ({ sub: id, email: id, email_verified: true, city: "Leeds" }) }),
   });
+  openId.on("grant.success", ({ oidc }) => (tokenRequest = oidc.body));
 }
 
 // Whoever the request hints at is logged in, and agrees to everything.
@@ -116,6 +116,7 @@ const routes = {
   "/test/mint": async (request) => mint(/** @type {any} */ (await json(request))),
   "/test/rotate": rotateKeys,
   "/test/key-fetches": () => keyFetches,
+  "/test/token-request": () => tokenRequest,
   "/test/key-pair": keyPair,
   "/test/service": async (request) => (serviceMetadata = String(await json(request))),
   "/test/answer": async (request) => samlAnswer(/** @type {any} */ (await json(request))),

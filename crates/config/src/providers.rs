@@ -37,6 +37,9 @@ pub struct OpenId {
     pub issuer: Option<String>,
     pub authorization_endpoint: Option<String>,
     pub token_endpoint: Option<String>,
+    pub userinfo_endpoint: Option<String>,
+    /// The ids of the Entra tenants whose users may log in. If empty, those of any that the issuer allows.
+    pub tenants: Vec<String>,
     pub client_id: String,
     pub client_secret: Option<Secret>,
     /// Taken in a bearer token, besides the client's id.

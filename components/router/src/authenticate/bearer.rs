@@ -54,7 +54,7 @@ async fn judge(defined: &Defined, token: &str, provider: Option<&str>) -> Result
         None => providers.values().next().filter(|_| providers.len() == 1),
     }
     .ok_or_else(wrong_credentials)?;
-    let claims: Claims = sso::open_id::verify(&provider.protocol, token, None).await?;
+    let claims: Claims = sso::open_id::bearer(provider, token, &defined.definitions).await?;
     Ok(Proof::of(sso::user_of(provider, &claims, &defined.definitions)?).with(claims))
 }
 

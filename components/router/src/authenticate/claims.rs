@@ -34,13 +34,11 @@ impl Claims {
         })
     }
 
-    /// Anyone can give a provider an email that is not theirs.
-    pub fn without_unverified_email(mut self) -> Self {
-        if self
-            .values("email_verified")
-            .iter()
-            .any(|verdict| verdict != "1" && !verdict.eq_ignore_ascii_case("true"))
-        {
+    /// Anyone can give a provider an email that is not theirs. `xms_edov` is Entra's verdict.
+    pub fn without_unverified_email(mut self, needs_verdict: bool) -> Self {
+        let verdicts = ["email_verified", "xms_edov"].map(|name| self.values(name)).concat();
+        let is_denied = verdicts.iter().any(|it| it != "1" && !it.eq_ignore_ascii_case("true"));
+        if is_denied || (needs_verdict && self.values("xms_edov").is_empty()) {
             self.0.remove("email");
         }
         self

@@ -1,9 +1,11 @@
 //! Logging in through an identity provider.
 
 mod documents;
+mod issuer;
 pub mod open_id;
 mod pending;
 mod saml;
+mod user_info;
 
 use rowgate_config::{Definitions, Provider, Record, Scheme};
 
@@ -81,7 +83,7 @@ async fn arrive(gateway: &Gateway, head: &Head, mut upload: Upload) -> Result<Re
         (user_of(provider, &claims, definitions)?, LoginMethod::Saml(&pending.provider), claims)
     } else {
         let provider = definitions.policies.open_id.get(&pending.provider).ok_or_else(gone)?;
-        let claims = open_id::finish(&provider.protocol, &pending, &answer, head).await?;
+        let claims = open_id::finish(provider, &pending, &answer, head, definitions).await?;
         (user_of(provider, &claims, definitions)?, LoginMethod::OpenId(&pending.provider), claims)
     };
     pending.use_up().await?;

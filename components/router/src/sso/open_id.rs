@@ -3,14 +3,14 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use form_urlencoded::{Serializer, byte_serialize};
-use rowgate_config::{OpenId, Policies, Record};
+use rowgate_config::{Definitions, OpenId, Policies, Provider, Record};
 use rowgate_notation::excerpt;
 use rowgate_notation::link::segment;
 use serde_json::{Value, json};
 
 use super::documents::{self, Age};
-use super::out_of_order;
 use super::pending::Pending;
+use super::{issuer, out_of_order, user_info};
 use crate::authenticate::Claims;
 use crate::component::fetch::{self, Request};
 use crate::component::tokens::{self, Demands, Keys, Rejection};
@@ -30,39 +30,60 @@ async fn discovered(provider: &OpenId) -> Result<OpenId, Problem> {
     provider.keys = provider.keys.or(url("jwks_uri"));
     provider.authorization_endpoint = provider.authorization_endpoint.or(url("authorization_endpoint"));
     provider.token_endpoint = provider.token_endpoint.or(url("token_endpoint"));
+    provider.userinfo_endpoint = provider.userinfo_endpoint.or(url("userinfo_endpoint"));
     provider.issuer =
         Some(required(provider.issuer.or(document["issuer"].as_str().map(str::to_owned)), "issuer")?);
     Ok(provider)
 }
 
-/// With a nonce, it must be an ID token for this very client.
-pub async fn verify(provider: &OpenId, token: &str, nonce: Option<&str>) -> Result<Claims, Problem> {
-    let provider = discovered(provider).await?;
-    let other_audience = provider.audience.iter().filter(|_| nonce.is_none());
-    let demands = Demands {
-        algorithms: provider.algorithms.clone(),
-        issuer: provider.issuer.clone(),
-        audiences: other_audience.chain([&provider.client_id]).cloned().collect(),
-        nonce: nonce.map(str::to_owned),
-    };
+/// For a token that a program sends.
+pub async fn bearer(
+    provider: &Provider<OpenId>,
+    token: &str,
+    definitions: &Definitions,
+) -> Result<Claims, Problem> {
+    let known = discovered(&provider.protocol).await?;
+    let claims = verify(&known, token, None).await?;
+    if !issuer::is_for_this_api(&known, &claims) {
+        return Err(refused("Its audience is another"));
+    }
+    // Only an access token has a scope, and only that is taken at the UserInfo endpoint.
+    let access_token = ["scope", "scp"].iter().any(|name| claims.0.contains_key(*name)).then_some(token);
+    Ok(completed(claims, &provider.claim, &known, access_token, definitions).await)
+}
+
+async fn verify(provider: &OpenId, token: &str, nonce: Option<&str>) -> Result<Claims, Problem> {
+    let (algorithms, nonce) = (provider.algorithms.clone(), nonce.map(str::to_owned));
+    // Providers differ in how they write these two, so `issuer` judges them.
+    let demands = Demands { algorithms, issuer: None, audiences: Vec::new(), nonce };
     for age in [Age::Usual, Age::Least] {
         let keys = Keys::Published(documents::get(required(provider.keys.as_ref(), "jwks_uri")?, age).await?);
         match tokens::verify(token, &keys, &demands).map(|json| Claims::parse(&json)) {
-            Ok(claims)
-                if nonce.is_some()
-                    && claims.values("azp").iter().any(|party| *party != provider.client_id) =>
-            {
-                return Err(refused("It was given to another client"));
-            }
-            Ok(claims) if has_likely_issuer(&provider, &claims) => {
-                return Ok(claims.without_unverified_email());
-            }
+            Ok(claims) if issuer::is_from(provider, &claims) => return Ok(claims),
             Ok(_) => return Err(refused("Its issuer is another")),
             Err(Rejection::Invalid(reason)) => return Err(refused(&reason)),
             Err(Rejection::UnknownKey) => {}
         }
     }
     Err(refused("None of the provider's keys signed it"))
+}
+
+/// Asks for more if the token lacks the claim that names the user, or one that a rule or a query needs.
+async fn completed(
+    mut claims: Claims,
+    naming_claim: &str,
+    provider: &OpenId,
+    access_token: Option<&str>,
+    definitions: &Definitions,
+) -> Claims {
+    if let Some((endpoint, access_token)) = provider.userinfo_endpoint.as_ref().zip(access_token) {
+        let facts = definitions.facts_in_use();
+        let mut needed = facts.iter().filter_map(|fact| fact.strip_prefix("token.")).chain([naming_claim]);
+        if needed.any(|name| claims.values(name).is_empty()) {
+            user_info::add(&mut claims, endpoint, access_token).await;
+        }
+    }
+    claims.without_unverified_email(issuer::serves_any_tenant(provider))
 }
 
 pub async fn login_url(provider: &OpenId, pending: &Pending, head: &Head) -> Result<String, Problem> {
@@ -88,18 +109,24 @@ pub async fn login_url(provider: &OpenId, pending: &Pending, head: &Head) -> Res
 }
 
 pub async fn finish(
-    provider: &OpenId,
+    provider: &Provider<OpenId>,
     pending: &Pending,
     answer: &Record,
     head: &Head,
+    definitions: &Definitions,
 ) -> Result<Claims, Problem> {
-    let field = |name: &str| answer.get(name).and_then(Value::as_str);
-    let token = match (provider.uses_code, field("code"), field("id_token")) {
-        (true, Some(code), _) => redeem(provider, code, pending, head).await?,
-        (false, _, Some(token)) => token.to_owned(),
+    let (known, field) =
+        (discovered(&provider.protocol).await?, |name: &str| answer.get(name).and_then(Value::as_str));
+    let (id_token, access_token) = match (known.uses_code, field("code"), field("id_token")) {
+        (true, Some(code), _) => redeem(&known, code, pending, head).await?,
+        (false, _, Some(token)) => (token.to_owned(), None),
         _ => return Err(declined(field("error"))),
     };
-    verify(provider, &token, Some(&pending.nonce)).await
+    let claims = verify(&known, &id_token, Some(&pending.nonce)).await?;
+    if !issuer::is_for_this_client(&known, &claims) {
+        return Err(refused("It was given to another client"));
+    }
+    Ok(completed(claims, &provider.claim, &known, access_token.as_deref(), definitions).await)
 }
 
 /// What a client needs to log in by itself, as SlashDB's SDK does.
@@ -125,17 +152,23 @@ fn redirect_uri(provider: &OpenId, id: &str, head: &Head) -> String {
         .unwrap_or_else(|| format!("{}/login/callback?idp_id={}", head.root(), segment(id)))
 }
 
-/// Gives the ID token.
-async fn redeem(provider: &OpenId, code: &str, pending: &Pending, head: &Head) -> Result<String, Problem> {
-    let url = required(discovered(provider).await?.token_endpoint, "token_endpoint")?;
+/// Gives the ID token and the access token.
+async fn redeem(
+    provider: &OpenId,
+    code: &str,
+    pending: &Pending,
+    head: &Head,
+) -> Result<(String, Option<String>), Problem> {
+    let url = required(provider.token_endpoint.clone(), "token_endpoint")?;
     let form = [
         ("grant_type", "authorization_code"),
         ("code", code),
-        ("client_id", &provider.client_id),
         ("redirect_uri", &redirect_uri(provider, &pending.provider, head)),
         ("code_verifier", &pending.verifier),
     ];
-    let body = Serializer::new(String::new()).extend_pairs(form).finish();
+    // Okta refuses a client that names itself both here and in the header.
+    let client = provider.client_secret.is_none().then_some(("client_id", &provider.client_id));
+    let body = Serializer::new(String::new()).extend_pairs(form).extend_pairs(client).finish();
     let mut headers = vec![("content-type".to_owned(), "application/x-www-form-urlencoded".to_owned())];
     if let Some(secret) = &provider.client_secret {
         let login =
@@ -145,15 +178,8 @@ async fn redeem(provider: &OpenId, code: &str, pending: &Pending, head: &Head) -
     let response =
         fetch::send(Request { url, headers, body: Some(body.into()) }).await.map_err(out_of_order)?;
     let answer: Value = serde_json::from_slice(&response.body).map_err(out_of_order)?;
-    answer["id_token"].as_str().map(str::to_owned).ok_or_else(|| declined(answer["error"].as_str()))
-}
-
-/// SlashDB's configuration can do without an issuer. Microsoft's alone has an ending that its URLs lack.
-fn has_likely_issuer(provider: &OpenId, claims: &Claims) -> bool {
-    let stated = claims.values("iss").concat();
-    let start = format!("{}/", stated.trim_end_matches('/').trim_end_matches("/v2.0"));
-    let is_its_start = |url: &String| start.contains("://") && url.starts_with(&start);
-    provider.issuer.is_some() || provider.own_urls().next().is_none() || provider.own_urls().any(is_its_start)
+    let token = |name: &str| answer[name].as_str().map(str::to_owned);
+    Ok((token("id_token").ok_or_else(|| declined(answer["error"].as_str()))?, token("access_token")))
 }
 
 fn required<T>(value: Option<T>, name: &str) -> Result<T, Problem> {

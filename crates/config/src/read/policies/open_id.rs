@@ -4,13 +4,15 @@ use super::{url, url_or_file};
 use crate::read::{Entry, Fields, Reader};
 use crate::{OpenId, Secret};
 
-pub const KEYS: [&str; 13] = [
+pub const KEYS: [&str; 15] = [
     "claim_attribute",
     "well_known_configuration",
     "jwks_uri",
     "issuer",
     "authorization_endpoint",
     "token_endpoint",
+    "userinfo_endpoint",
+    "tenants",
     "client_id",
     "client_secret",
     "audience",
@@ -36,6 +38,7 @@ pub fn read(reader: &mut Reader, entry: &Entry, fields: &Fields) -> Option<OpenI
         }
         None => ALGORITHMS.into(),
     };
+    let tenants = fields.given("tenants").map(|list| reader.items(list)).unwrap_or_default();
     let flows = [("code", true), ("id_token", false)];
     let provider = OpenId {
         discovery: url_or_file(reader, fields, "well_known_configuration"),
@@ -43,6 +46,8 @@ pub fn read(reader: &mut Reader, entry: &Entry, fields: &Fields) -> Option<OpenI
         issuer: reader.text_of(fields, "issuer"),
         authorization_endpoint: url(reader, fields, "authorization_endpoint"),
         token_endpoint: url(reader, fields, "token_endpoint"),
+        userinfo_endpoint: url(reader, fields, "userinfo_endpoint"),
+        tenants: tenants.iter().filter_map(|item| reader.text(item)).collect(),
         client_secret: reader.text_of(fields, "client_secret").map(Secret),
         audience: reader.text_of(fields, "audience"),
         algorithms: algorithms.into_iter().map(str::to_owned).collect(),

@@ -1,0 +1,34 @@
+//! The claims that a provider keeps out of its tokens, and gives at its UserInfo endpoint.
+
+use serde_json::Value;
+
+use crate::authenticate::Claims;
+use crate::component::fetch::{self, Request};
+use crate::log;
+
+/// Adds those that the token lacks. If the provider gives none, the caller goes without them.
+pub async fn add(claims: &mut Claims, endpoint: &str, access_token: &str) {
+    let more = match ask(endpoint, access_token).await {
+        Ok(more) if !more.values("sub").is_empty() && more.values("sub") == claims.values("sub") => more,
+        Ok(_) => return log::warning(format!("{endpoint} told of another subject than the token's")),
+        Err(reason) => return log::warning(format!("{endpoint} gave no claims: {reason}")),
+    };
+    // A verdict holds only for the email that it came with.
+    let has_email = claims.0.contains_key("email");
+    for (name, value) in more.0.into_iter().filter(|(name, _)| !(has_email && name == "email_verified")) {
+        let is_denial = name == "email_verified" && value != true && value != "true";
+        let known = claims.0.entry(name).or_insert(Value::Null);
+        if known.is_null() || is_denial {
+            *known = value;
+        }
+    }
+}
+
+async fn ask(endpoint: &str, access_token: &str) -> Result<Claims, String> {
+    let headers = vec![("authorization".into(), format!("Bearer {access_token}"))];
+    let response = fetch::send(Request { url: endpoint.to_owned(), headers, body: None }).await?;
+    if response.status != 200 {
+        return Err(format!("it answers {}", response.status));
+    }
+    serde_json::from_slice(&response.body).map(Claims).map_err(|_| "its answer is no JSON object".into())
+}
