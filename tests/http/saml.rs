@@ -1,16 +1,20 @@
-//! SAML, against samlify.
+//! SAML, against samlify and SimpleSAMLphp.
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use serde_json::{Value, json};
 
 use crate::open_id::with_staff;
-use crate::support::{Gateway, Providers, Request, Stack, assert_mentions, encoded, rowgate};
+use crate::support::{
+    Gateway, Providers, Request, SimpleSaml, Stack, assert_mentions, encoded, rowgate, server_file,
+};
 
 on_sqlite!(
     a_signed_response_logs_in_once,
     a_response_that_is_off_in_any_way_is_refused,
     requests_are_signed_and_assertions_decrypted,
+    an_assertions_key_may_stand_beside_it,
+    simplesamlphp_logs_in_with_and_without_encryption,
 );
 
 const CALLBACK: &str = "/sso/callback/saml/corp";
@@ -148,6 +152,58 @@ fn requests_are_signed_and_assertions_decrypted(stack: Stack) {
     assert!(!encrypted.xml.contains("ann@") && !encrypted.request.contains("NameIDPolicy"));
     encrypted.post(&shop, &encrypted.xml).expect(303);
     plain.post(&shop, &plain.xml).expect(403);
+}
+
+fn an_assertions_key_may_stand_beside_it(stack: Stack) {
+    let providers = Providers::start();
+    let pair = providers.ask("key-pair", json!(null)).json();
+    let security =
+        json!({"wantAssertionsEncrypted": true, "wantAssertionsSigned": true, "wantMessagesSigned": true});
+    let shop = start(
+        stack,
+        &providers,
+        json!({"x509cert": pair["certificate"], "privatekey": pair["key"], "security": security}),
+    );
+    let login = |stranger| {
+        Login::new(
+            &shop,
+            &providers,
+            json!({"okta": true, "stranger": stranger, "settings": {"isAssertionEncrypted": true}}),
+        )
+    };
+    let own = login(false);
+    assert_mentions(&own.xml, &["RetrievalMethod", "</xenc:EncryptedData><e:EncryptedKey"]);
+    own.post(&shop, &own.xml.replace(own.element("ds:Signature"), "")).expect(403);
+    own.post(&shop, &own.xml.replacen(" Version=", " Consent=\"x\" Version=", 1)).expect(403);
+    own.post(&shop, &own.xml).expect(303);
+    let forged = login(true);
+    forged.post(&shop, &forged.xml).expect(403);
+}
+
+fn simplesamlphp_logs_in_with_and_without_encryption(stack: Stack) {
+    let (provider, key) = (SimpleSaml::start(), |name| std::fs::read_to_string(server_file(name)).unwrap());
+    for is_encrypted in [false, true] {
+        let more = json!({
+            "x509cert": key("server.pem"), "privatekey": key("server.key"), "security": {"wantAssertionsEncrypted": is_encrypted},
+        });
+        let mut policies = policies(&provider.metadata_url(), more);
+        policies["saml"]["identity_providers"]["corp"]["saml_auth_attribute"] = json!("mail");
+        let shop = with_staff(stack).section("authentication_policies", policies).start();
+        provider.register(shop.get("/sso/metadata/saml/corp.xml").text(), is_encrypted);
+
+        let departure = shop.request("GET", "/sso/login/saml/corp").expect(302);
+        let form = provider.log_in(departure.header("location").unwrap());
+        let session = shop
+            .request("POST", CALLBACK)
+            .header("Cookie", &departure.cookie())
+            .body(form)
+            .expect(303)
+            .cookie();
+        assert_eq!(
+            shop.request("GET", "customer/id.json").header("Cookie", &session).expect(200).json(),
+            json!([2])
+        );
+    }
 }
 
 #[test]

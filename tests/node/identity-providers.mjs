@@ -80,7 +80,23 @@ const samlProvider = (settings = {}, pair = ownPair) =>
     ...settings,
   });
 
-async function samlAnswer({ url, settings = {}, tags = {}, stranger = false, signs = "" }) {
+// Okta puts the assertion's key beside it, and then signs the whole response.
+function asOktaHasIt(response) {
+  const xml = Buffer.from(response, "base64").toString();
+  const [key] = xml.match(/<e:EncryptedKey[^]*<\/e:EncryptedKey>/) ?? [""];
+  const reference = '<RetrievalMethod Type="http://www.w3.org/2001/04/xmlenc#EncryptedKey" URI="#key"/>';
+  const moved = xml.replace(key, reference).replace("</xenc:EncryptedData>", (end) => end + key.replace(" ", ' Id="key" '));
+  return saml.SamlLib.constructSAMLSignature({
+    rawSamlMessage: moved,
+    isMessageSigned: true,
+    privateKey: ownPair.key,
+    signingCert: ownPair.certificate.replace(/-----.*-----|\s/g, ""),
+    signatureAlgorithm: "http://www.w3.org/2001/04/xmldsig-more#rsa-sha256",
+    signatureConfig: { prefix: "ds", location: { reference: "/*/*[local-name(.)='Issuer']", action: "after" } },
+  });
+}
+
+async function samlAnswer({ url, settings = {}, tags = {}, stranger = false, signs = "", okta = false }) {
   const metadata = signs ? serviceMetadata.replace(/WantAssertionsSigned="\w+"/, `WantAssertionsSigned="${signs === "assertion"}"`) : serviceMetadata;
   const [provider, service] = [samlProvider(settings, stranger ? keyPair() : ownPair), saml.ServiceProvider({ metadata })];
   const { search, searchParams } = new URL(url, root);
@@ -109,7 +125,7 @@ async function samlAnswer({ url, settings = {}, tags = {}, stranger = false, sig
   };
   const fill = () => ({ id: values.ID, context: saml.SamlLib.defaultLoginResponseTemplate.context.replace(/\{(\w+)\}/g, (_, tag) => values[tag]) });
   const { context } = await provider.createLoginResponse(service, /** @type {any} */ (request), "post", {}, fill);
-  return { SAMLResponse: context, RelayState: searchParams.get("RelayState"), callback, request: request.samlContent };
+  return { SAMLResponse: okta ? asOktaHasIt(context) : context, RelayState: searchParams.get("RelayState"), callback, request: request.samlContent };
 }
 
 const routes = {

@@ -8,6 +8,7 @@ mod product;
 mod providers;
 mod relay;
 mod setup;
+mod simplesaml;
 mod sqld;
 
 pub use self::client::{Reply, Request};
@@ -19,6 +20,7 @@ pub use self::product::{Product, server_file};
 pub use self::providers::{Providers, node};
 pub use self::relay::Relay;
 pub use self::setup::{Host, Setup, Stack};
+pub use self::simplesaml::SimpleSaml;
 pub use self::sqld::Sqld;
 
 pub const SHOP: &str = include_str!("../../../demo/shop.sql");

@@ -1,6 +1,7 @@
 //! SAML logins. The XML, its signatures and the checks of an assertion are saml-rs's.
 
 mod parties;
+mod sibling_key;
 
 use std::time::SystemTime;
 
@@ -58,10 +59,16 @@ pub fn finish(
     request_id: String,
     response: &str,
 ) -> Result<Vec<(String, Vec<String>)>> {
-    let response: String = response.split_whitespace().collect();
+    let mut response: String = response.split_whitespace().collect();
     let xml = BASE64_STANDARD.decode(&response).context("the response is not base64")?;
-    let is_encrypted = String::from_utf8_lossy(&xml).contains("EncryptedAssertion");
-    let theirs = parties::theirs(provider, service)?;
+    let xml = String::from_utf8_lossy(&xml);
+    let is_encrypted = xml.contains("EncryptedAssertion");
+    let (certificates, mut service) = (parties::certificates(&provider)?, service.clone());
+    if let Some(moved) = sibling_key::moved_inside(&xml, &certificates, service.security)? {
+        response = BASE64_STANDARD.encode(moved);
+        service.security.remove(Security::WANTS_SIGNED_MESSAGES);
+    }
+    let (service, theirs) = (&service, parties::theirs(provider, &service)?);
     let pending = PendingAuthnRequest::try_new(
         MessageId::try_new(request_id)?,
         RelayStateParam::try_from_option(None::<String>)?,

@@ -68,15 +68,24 @@ fn validation(security: Security) -> SpValidationPolicy {
     policy
 }
 
+/// Those that the provider signs with.
+pub fn certificates(provider: &Provider) -> Result<Vec<String>> {
+    Ok(match (&provider.certificate, &provider.metadata) {
+        (Some(certificate), _) => vec![certificate.clone()],
+        (None, Some(xml)) => IdpMetadata::from_xml(xml)?.x509_certificates(CertUse::Signing),
+        (None, None) => Vec::new(),
+    })
+}
+
 pub fn theirs(provider: Provider, service: &Service) -> Result<IdpDescriptor> {
+    let signing_certs = certificates(&provider)?;
     let metadata = provider.metadata.map(|xml| IdpMetadata::from_xml(&xml)).transpose()?;
     let metadata = metadata.as_ref();
     let entity_id = provider.entity_id.or_else(|| metadata?.get_entity_id().map(str::to_owned));
     let login_url = provider.login_url.or_else(|| metadata?.get_single_sign_on_service(Binding::Redirect));
-    let published = || metadata.map(|it| it.x509_certificates(CertUse::Signing)).unwrap_or_default();
     let merged = try_generate_idp_metadata(&IdpMetadataConfig {
         entity_id: entity_id.context("the provider's metadata has no entityID")?,
-        signing_certs: provider.certificate.map_or_else(published, |certificate| vec![certificate]),
+        signing_certs,
         single_sign_on_service: vec![Endpoint::new(
             Binding::Redirect,
             login_url.context("it takes no redirects")?,
