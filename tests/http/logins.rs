@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use crate::support::{Gateway, PASSWORD, SHOP, Stack, assert_mentions, eventually};
 
 on_sqlite!(
+    a_challenge_is_sent_only_where_it_is_asked_for,
     a_key_goes_in_a_header_or_the_query_string,
     the_names_and_places_of_a_key_can_be_set,
     a_password_works_however_it_is_kept,
@@ -192,4 +193,17 @@ fn a_forwarded_address_counts_only_from_a_trusted_proxy(stack: Stack) {
         from("192.0.2.77, 192.0.2.1, 192.0.2.9", PASSWORD).expect(429);
         from("192.0.2.1, 192.0.2.2", PASSWORD).expect(from_elsewhere);
     }
+}
+
+fn a_challenge_is_sent_only_where_it_is_asked_for(stack: Stack) {
+    assert_eq!(stack.shop().request("GET", "/userdef").expect(403).header("www-authenticate"), None);
+
+    let shop = stack.with(SHOP).section("settings", json!({"login_challenge": true})).start();
+    shop.add_user("ann", json!({}));
+    for request in [shop.request("GET", "/userdef"), shop.request("GET", "/v1/tags").basic("ann", "wrong")] {
+        assert!(request.expect(401).header("www-authenticate").unwrap().starts_with("Basic realm="));
+    }
+    shop.as_user("ann", "GET", "/userdef").expect(403);
+    shop.request("GET", "/userdef.html").expect(302);
+    shop.get("tag.json");
 }

@@ -4,9 +4,10 @@ use std::rc::Rc;
 use std::time::Instant;
 
 use rowgate_catalog::Catalog;
+use rowgate_config::PUBLIC;
 
 use crate::admit::{admit, cors};
-use crate::authenticate::{Caller, authenticate};
+use crate::authenticate::{Caller, authenticate, challenge};
 use crate::authorize::{Reached, authorize, reach, reach_database};
 use crate::cache::catalogs::Freshness;
 use crate::cache::definitions::{self, Gateway};
@@ -33,7 +34,7 @@ pub async fn respond(head: Head, upload: Upload) -> Reply {
     let head = head.under(&definitions.settings.base_path);
     let reply = answer(&gateway, &head, upload).await;
     let reply = reply.unwrap_or_else(|problem| render::problem(&problem, &head, definitions, None));
-    cors::share(reply, &head, &definitions.settings)
+    cors::share(challenge::add_header(reply, definitions), &head, &definitions.settings)
 }
 
 async fn answer(gateway: &Gateway, head: &Head, upload: Upload) -> Result<Reply, Problem> {
@@ -47,10 +48,13 @@ async fn answer(gateway: &Gateway, head: &Head, upload: Upload) -> Result<Reply,
     if let Some(door) = Door::of(head, definitions) {
         return Box::pin(door.open(gateway, head, upload)).await;
     }
-    let caller = authenticate(gateway, head).await?;
+    let caller = authenticate(gateway, head).await.map_err(|it| challenge::problem(it, head, definitions))?;
     // Only from here on, so that it tells nothing of how credentials are checked.
     let started = definitions.settings.server_timing.then(Instant::now);
-    let reply = offer_to_plugins(head, &caller, upload).await;
+    let mut reply = offer_to_plugins(head, &caller, upload).await;
+    if caller.id == PUBLIC {
+        reply = reply.map_err(|problem| challenge::problem(problem, head, definitions));
+    }
     let reply = reply.unwrap_or_else(|problem| render::problem(&problem, head, definitions, Some(&caller)));
     let timing = started.map(|started| monitoring::server_timing(&caller.stopwatch, started.elapsed()));
     Ok(caller.address(reply.with_some("server-timing", timing)))

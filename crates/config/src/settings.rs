@@ -37,6 +37,8 @@ pub struct Settings {
     pub apikey_name: String,
     pub appid_name: String,
     pub allow_apikey_in_query_string: bool,
+    /// Whoever has not logged in gets 401 in place of 403.
+    pub login_challenge: bool,
     pub min_password_strength: u8,
     pub allow_empty_password: bool,
     /// So many wrong passwords are forgiven at once, and then one in each `login_interval`.
@@ -141,6 +143,7 @@ impl Default for Settings {
             apikey_name: "apikey".into(),
             appid_name: "appid".into(),
             allow_apikey_in_query_string: true,
+            login_challenge: false,
             min_password_strength: 3,
             allow_empty_password: false,
             login_burst: 5,
@@ -231,6 +234,7 @@ impl Settings {
         "apikey_name",
         "appid_name",
         "allow_apikey_in_query_string",
+        "login_challenge",
         "min_password_strength",
         "allow_empty_password",
         "login_burst",

@@ -2,6 +2,7 @@
 
 pub mod bearer;
 mod caller;
+pub mod challenge;
 mod claims;
 mod client;
 mod credentials;

@@ -97,6 +97,7 @@ fn set(reader: &mut Reader, entry: &Entry, settings: &mut Settings) -> Option<()
         "apikey_name" => settings.apikey_name = header_name(reader, entry)?,
         "appid_name" => settings.appid_name = header_name(reader, entry)?,
         "allow_apikey_in_query_string" => settings.allow_apikey_in_query_string = reader.flag(entry)?,
+        "login_challenge" => settings.login_challenge = reader.flag(entry)?,
         "min_password_strength" => settings.min_password_strength = reader.choice(entry, &STRENGTHS)?,
         "allow_empty_password" => settings.allow_empty_password = reader.flag(entry)?,
         "login_burst" => settings.login_burst = reader.positive(entry)?,

@@ -71,7 +71,7 @@ pub async fn serve(
 
 pub fn error_number(status: u16) -> u16 {
     match status {
-        403 => 21,
+        401 | 403 => 21,
         404 => 31,
         405 => 33,
         500.. => 500,
