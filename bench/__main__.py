@@ -5,10 +5,10 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import bulk, imports, races, report, soak, start
+from . import bulk, growth, imports, memory, races, report, soak, start
 from .server import Setting
 
-PARTS = ["reads", "inserts", "postgresql", "spin", "bulk", "imports", "start"]
+PARTS = ["reads", "inserts", "postgresql", "spin", "bulk", "imports", "growth", "memory", "start"]
 
 
 def main() -> None:
@@ -24,6 +24,8 @@ def main() -> None:
         "spin": races.spin,
         "bulk": bulk.measure,
         "imports": imports.measure,
+        "growth": growth.measure,
+        "memory": memory.measure,
         "start": start.measure,
         "soak": soak.measure,
     }

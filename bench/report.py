@@ -52,6 +52,19 @@ def times(title: str, peer: str, works: dict[str, Timings]) -> None:
         _row(work, f"{ours:.2f}", f"{memory:.0f}", *beside)
 
 
+def growth(title: str, by_size: dict[int, dict[str, float]]) -> None:
+    small, large = by_size.values()
+    _heading(title, *(f"{size:,}" for size in by_size), "Growth")
+    for name in small:
+        _row(name, f"{small[name]:.2f}", f"{large[name]:.2f}", f"{large[name] / small[name]:.1f} ×")
+
+
+def peaks(requests: dict[str, tuple[float, float]]) -> None:
+    _heading("One request", "Seconds", "Peak memory, MB")
+    for name, (seconds, megabytes) in requests.items():
+        _row(name, f"{seconds:.2f}", f"{megabytes:.0f}")
+
+
 def _median(values: list[float | None], style: str) -> str:
     known = [value for value in values if value is not None]
     return format(median(known), style) if known else ""

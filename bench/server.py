@@ -43,7 +43,7 @@ class Server:
         self.process.wait()
 
     def send(self, path: str, headers: dict[str, str], body: object = None, method: str | None = None) -> bytes:
-        data = None if body is None else json.dumps(body).encode()
+        data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
         headers = {"Content-Type": "application/json", **headers}
         with DIRECT.open(urllib.request.Request(self.url + path, data, headers, method=method)) as response:
             return bytes(response.read())
