@@ -3,9 +3,7 @@
 use serde_json::json;
 
 use crate::queries::query;
-use crate::support::{
-    Database, Engine, Gateway, Product, SHOP, Server, Stack, eventually, rowgate, server_file,
-};
+use crate::support::{Database, Engine, Gateway, Product, SHOP, Server, Stack, eventually, rowgate};
 
 on_engines!(networked: [sqld = Sqld, postgresql = Postgresql, pgbouncer = Pgbouncer, mariadb = Mariadb, mysql = Mysql] {
     a_database_that_is_down_comes_back_by_itself,
