@@ -199,7 +199,11 @@ async fn inspect(scope: &Scope, is_needed: bool, work: &Work) -> Result<Option<V
     if !is_needed && scope.table.plugins.is_empty() {
         return Ok(None);
     }
-    let select = Select::whole(scope.clone(), Some(MAX_INSPECTED_ROWS as i64 + 1));
+    let mut select = Select::whole(scope.clone(), Some(MAX_INSPECTED_ROWS as i64 + 1));
+    // A rule needs only the key, which stays at its position in the row.
+    if let (Some(&last), []) = (scope.table.key.iter().max(), &scope.table.plugins[..]) {
+        select.columns.truncate(last + 1);
+    }
     let rows = work.connector.read(select.locking_statement(work.connector.dialect), Length::Short).await?;
     match rows.into_rows().await? {
         rows if rows.len() <= MAX_INSPECTED_ROWS => Ok(Some(rows)),

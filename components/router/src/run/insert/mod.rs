@@ -25,6 +25,9 @@ use crate::request::Upload;
 /// For a server, so much of a body is gathered before its rows are sent.
 const REMOTE_PART_BYTES: usize = 512 * 1024;
 
+/// Unpacked, the keys of a whole import would not fit in memory.
+const KEY_BATCHES_AT_ONCE: usize = 16;
+
 pub async fn run(
     mut insert: Insert,
     database: &Reached<'_>,
@@ -79,8 +82,8 @@ pub async fn run(
 }
 
 async fn conclude(insert: &Insert, keys: Vec<Vec<u8>>, work: &Work) -> Result<Outcome, Problem> {
-    if !insert.scope.rules.is_empty() {
-        let all = keys.iter().map(|batch| rows_of(batch)).collect::<Result<Vec<_>, _>>()?.concat();
+    for batches in keys.chunks(KEY_BATCHES_AT_ONCE).filter(|_| !insert.scope.rules.is_empty()) {
+        let all = batches.iter().map(|batch| rows_of(batch)).collect::<Result<Vec<_>, _>>()?.concat();
         rules::require_kept(&insert.scope, &all, &work.connector).await?;
     }
     work.commit()
