@@ -6,6 +6,7 @@ use rowgate_config::{Query, Record, Sort};
 use rowgate_notation::link::segment;
 use serde_json::{Value, json};
 
+use super::mistakes;
 use crate::authenticate::Caller;
 use crate::authorize::definitions::{Right, has_right};
 use crate::cache::catalogs::status_word;
@@ -30,13 +31,24 @@ pub fn ids<'a>(sort: Sort, caller: &Caller<'a>) -> BTreeSet<&'a str> {
 pub async fn all(sort: Sort, call: &Call<'_>, caller: &Caller<'_>) -> Value {
     let mut by_id = Record::new();
     for id in ids(sort, caller) {
-        by_id.insert(id.to_owned(), one(sort, id, call, caller).await);
+        by_id.insert(id.to_owned(), listed(sort, id, call, caller).await);
     }
     by_id.into()
 }
 
-/// Of a record that cannot be read, only the id and the mistakes.
+/// Only by itself are a user's rules checked, since that may wait for a database.
 pub async fn one(sort: Sort, id: &str, call: &Call<'_>, caller: &Caller<'_>) -> Value {
+    let mut shown = listed(sort, id, call, caller).await;
+    let in_rules =
+        if sort == Sort::User { mistakes::in_user(id, caller.defined()).await } else { Vec::new() };
+    if !in_rules.is_empty() && shown.get("mistakes").is_none() {
+        shown["mistakes"] = json!(in_rules);
+    }
+    shown
+}
+
+/// Of a record that cannot be read, only the id and the mistakes.
+pub async fn listed(sort: Sort, id: &str, call: &Call<'_>, caller: &Caller<'_>) -> Value {
     let (definitions, defined) = (caller.definitions, caller.defined());
     let mut shown = definitions.shown(sort, id).map_or(json!({sort.id_key(): id}), Value::Object);
     let grave = defined.faults.iter().filter(|fault| fault.is_grave && fault.is_in(sort, id));
@@ -47,7 +59,6 @@ pub async fn one(sort: Sort, id: &str, call: &Call<'_>, caller: &Caller<'_>) -> 
             shown["connect_status"] = json!(status_word(catalog.is_some()));
             mistakes.extend(catalog.iter().flat_map(|catalog| definitions.mistakes_against(id, catalog)));
         }
-        (Sort::User, _) => mistakes.extend(super::mistakes::in_user(id, defined).await),
         (Sort::Query, Some(query)) => shown["url_template"] = json!(url_template(id, query, caller)),
         _ => {}
     }

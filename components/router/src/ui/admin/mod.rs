@@ -30,7 +30,7 @@ pub async fn list(sort: Sort, call: &Call<'_>, caller: &Caller<'_>) -> Result<Pa
     }
     let mut cards = Vec::new();
     for id in show::ids(sort, caller).into_iter().filter(|id| has_right(caller, Right::View, sort, id)) {
-        let shown = show::one(sort, id, call, caller).await;
+        let shown = show::listed(sort, id, call, caller).await;
         let text = |key: &str| shown[key].as_str().unwrap_or_default().to_owned();
         let (about, badge, is_up) = match sort {
             _ if shown.get("mistakes").is_some() => (String::new(), "Has mistakes".into(), Some(false)),
