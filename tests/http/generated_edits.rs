@@ -54,7 +54,7 @@ fn edit(rng: &mut Rng, puppet: &str) -> (String, Value) {
         {"team": {"rename": {"name": "title"}}},
         {"team": {}, "copy": {"table": "team"}},
     ]);
-    let (target, key, value) = match rng.u8(..8) {
+    let (target, key, value) = match rng.u8(..9) {
         0..3 => (format!("/userdef/{puppet}"), "databases", mapping(rng)),
         3 => ("/userdef/lead".into(), "databases", mapping(rng)),
         4 => ("/dbdef/annex".into(), "models", pick(rng, models)),
@@ -63,7 +63,8 @@ fn edit(rng: &mut Rng, puppet: &str) -> (String, Value) {
             "excluded_columns",
             pick(rng, json!([{}, {"team": ["name"]}, {"team": ["secret", "name"]}])),
         ),
-        6 => {
+        6 => ("/dbdef/annex".into(), "alternate_key", json!({"team": ["secret"]})),
+        7 => {
             ("/querydef/own".into(), "sqlstr", pick(rng, json!(["SELECT * FROM team", "SELECT * FROM note"])))
         }
         _ => (

@@ -64,7 +64,10 @@ impl Declared {
             let hid_nothing = !old.restricts_anything() && other.excluded(name).is_empty();
             hid_nothing || self.only_models || self.models.values().any(|model| model.table == old.table)
         };
+        // A key orders the rows, even by a hidden column.
+        let orders_alike = self.alternate_keys == other.alternate_keys || !other.restricts_anything();
         (self.only_models || !other.only_models)
+            && orders_alike
             && includes(&self.plugins, &other.plugins)
             && excludes_as_much
             && self.models.iter().all(shows_no_more)
