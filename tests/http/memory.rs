@@ -4,7 +4,9 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::support::{Gateway, Host, Stack, assert_mentions, succeed};
+use crate::support::{Gateway, Host, Stack, assert_mentions, numbers, succeed};
+
+on_every_engine!(what_a_transaction_reads_is_counted);
 
 on_sqlite!(
     what_a_small_request_expands_to_is_counted,
@@ -66,6 +68,23 @@ fn what_a_small_request_expands_to_is_counted(stack: Stack) {
     }
     assert_eq!(gateway.count("parent"), 2);
     assert_stayed_small(&gateway, stack);
+}
+
+fn what_a_transaction_reads_is_counted(stack: Stack) {
+    let script = numbers(200) + "CREATE TABLE story (id INTEGER PRIMARY KEY, words TEXT);";
+    let gateway = stack.with(&script).section("settings", json!({"max_request_memory": 48 << 20})).start();
+    gateway.execute(&format!("INSERT INTO story VALUES (1, '{}')", "x".repeat(60_000)));
+    gateway.execute(
+        "CREATE VIEW stories AS SELECT number.id, story.words FROM number, story
+                     UNION ALL SELECT -number.id, story.words FROM number, story",
+    );
+    let read = |query| json!([{"method": "GET", "path": format!("/db/shop/stories.json{query}")}]);
+    gateway.request("POST", "/batch.json").json(read("?limit=3")).expect(200);
+    assert_mentions(
+        &gateway.request("POST", "/batch.json").json(read("")).refused(413),
+        &["max_request_memory"],
+    );
+    gateway.get("story/id.json");
 }
 
 fn a_long_record_is_written_in_pieces(stack: Stack) {

@@ -70,6 +70,7 @@ async fn is_the_demo() -> Result<bool, String> {
         parameters: pack_row(&[]),
         columns: None,
         runs_user_code: false,
+        max_held_bytes: u32::MAX,
     };
     let query = Query { statement, short: true, timeout_ms: 1000 * Settings::default().statement_timeout };
     let (_, rows, _) = database::read(&Source::Sqlite(DEFAULT_LABEL.into()), &query)

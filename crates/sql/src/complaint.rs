@@ -23,6 +23,8 @@ pub enum Complaint<'a> {
     BadValue(&'a str),
     /// The statement is more than the database takes at once.
     TooLarge,
+    /// The connector has stopped a result that would not fit in memory.
+    TooMuchToHold,
     Denied,
     /// The transaction, the login or the whole server cannot write.
     ReadOnly,

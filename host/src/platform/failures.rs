@@ -1,3 +1,5 @@
+use rowgate_rows::BatchBuilder;
+
 use crate::runtime::bindings::database::{Cause, FailedRun, Failure};
 
 pub fn failed(cause: Cause, text: impl ToString) -> Failure {
@@ -20,4 +22,12 @@ pub fn unreachable(error: impl Into<anyhow::Error>) -> Failure {
 
 pub fn outside_a_run(failure: Failure) -> FailedRun {
     FailedRun { run: 0, failure }
+}
+
+/// Comes before each row of a result that is given whole.
+pub fn require_room(held: &BatchBuilder, max_held_bytes: u32) -> Result<(), Failure> {
+    match held.byte_len() > max_held_bytes as usize {
+        true => Err(failed(Cause::TooMuchToHold, "the result is too large")),
+        false => Ok(()),
+    }
 }

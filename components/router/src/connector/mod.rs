@@ -10,6 +10,7 @@ use rowgate_rows::pack_row;
 use rowgate_sql::{Complaint, DatabaseError, Dialect, Statement};
 
 pub use self::batches::{Batches, open, rows_of};
+use crate::budget::MemoryBudget;
 use crate::component::database::{
     self, Cause, Effect, FailedRun, Failure, InnerCommit, Query, Source, Transaction,
 };
@@ -21,11 +22,15 @@ const WAYS_PAST_A_CERTIFICATE: &str = "To trust that certificate, add sslrootcer
     certificate or its authority. If it is for another name, also add sslmode=verify-ca. To do without the check, \
     use sslmode=no-verify or sslmode=prefer.";
 
+pub const HOLDS_TOO_MUCH: &str =
+    "Rows that are read in a transaction are held whole, and these are too large";
+
 #[derive(Clone)]
 pub struct Connector {
     pub dialect: &'static dyn Dialect,
     source: Rc<Source>,
     timeout_ms: u32,
+    pub budget: MemoryBudget,
     /// The caller wrote the SQL, and may see what the database says of it.
     pub is_candid: bool,
     /// All that it does is then part of this transaction.
@@ -54,6 +59,7 @@ impl Connector {
             dialect: database.engine.dialect(),
             source: Rc::new(source::source(database, login)),
             timeout_ms,
+            budget: MemoryBudget::of(settings),
             is_candid: false,
             joined: None,
             stopwatch: None,
@@ -160,15 +166,22 @@ impl Connector {
     }
 
     pub fn packed(&self, statement: Statement) -> Result<database::Statement, Problem> {
-        let Statement { sql, parameters, columns, runs_user_code } = statement;
         let most = self.dialect.max_parameters();
-        if parameters.len() > most {
+        if statement.parameters.len() > most {
             return Err(Problem::new(
                 413,
                 format!("The request has too many values; the database takes {most}."),
             ));
         }
-        Ok(database::Statement { sql, parameters: pack_row(&parameters), columns, runs_user_code })
+        let parameters = pack_row(&statement.parameters);
+        Ok(self.with_parameters(statement, parameters))
+    }
+
+    /// In place of its own, a batch with a row for each run.
+    pub fn with_parameters(&self, statement: Statement, parameters: Vec<u8>) -> database::Statement {
+        let Statement { sql, columns, runs_user_code, .. } = statement;
+        let max_held_bytes = u32::try_from(self.budget.held_bytes()).unwrap_or(u32::MAX);
+        database::Statement { sql, parameters, columns, runs_user_code, max_held_bytes }
     }
 
     pub fn complaint<'a>(&self, failure: &'a Failure) -> Complaint<'a> {
@@ -176,6 +189,7 @@ impl Connector {
             Cause::Unreachable => Complaint::Unreachable,
             Cause::Locked => Complaint::Locked,
             Cause::TimedOut => Complaint::TimedOut,
+            Cause::TooMuchToHold => Complaint::TooMuchToHold,
             Cause::Refused => {
                 let Failure { code, text, fields, .. } = failure;
                 self.dialect.complaint(DatabaseError { code, text, fields })
@@ -211,6 +225,7 @@ impl Connector {
                 ..Problem::bad_request(format!("The database refuses a value: {words}.")).unless_stale()
             },
             Complaint::TooLarge => Problem::new(413, "The request is more than the database takes at once."),
+            Complaint::TooMuchToHold => self.budget.exceeded(HOLDS_TOO_MUCH),
             Complaint::Denied => Problem::denied("The database itself refuses it.").unless_stale(),
             Complaint::ReadOnly => Problem {
                 cause: problem::Cause::ReadOnly,

@@ -12,7 +12,7 @@ use super::query::{Arguments, argument_lists};
 use super::query_columns::{described, distinct_names};
 use super::{Feed, Outcome, Rows};
 use crate::component::database::{InnerCommit, ResultSet};
-use crate::connector::{Batches, Connector, rows_of};
+use crate::connector::{Batches, Connector, HOLDS_TOO_MUCH, rows_of};
 use crate::parse::Call;
 use crate::plan::QueryPlan;
 use crate::problem::Problem;
@@ -41,7 +41,7 @@ pub async fn run(
         Procedure::Alone | Procedure::AmongOthers => InnerCommit::Refused,
     };
     let transaction = connector.begin_with(inner_commit).await?;
-    let mut returned = Returned::default();
+    let (mut returned, mut held) = (Returned::default(), 0);
     while !runs.is_empty() {
         for arguments in &runs {
             let mut last = None;
@@ -52,6 +52,8 @@ pub async fn run(
             }
             let Some((effect, returns_json)) = last else { continue };
             for result in &effect.results {
+                held += result.rows.len();
+                connector.budget.require_room_to_hold(held, HOLDS_TOO_MUCH)?;
                 if returns_json { returned.add_objects(result) } else { returned.add_rows(result) }?;
             }
         }

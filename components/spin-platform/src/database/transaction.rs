@@ -6,7 +6,7 @@ use rowgate_rows::{BatchBuilder, Value};
 use rowgate_sql::sqlite::session::LOCK_WAIT;
 
 use super::pool::{self, Lease, once_unlocked};
-use super::{Step, in_time, internal, parameter_rows};
+use super::{Step, failed, in_time, internal, parameter_rows};
 use crate::component::{
     Cause, Effect, FailedRun, Failure, Heading, InnerCommit, ResultSet, Source, Statement,
 };
@@ -76,7 +76,11 @@ async fn run_once(
     }
     let (headings, mut rows) = lease.query(statement, parameters, true).await?;
     while let Some(row) = rows.try_next().await? {
-        returned.get_or_insert_with(|| (headings.clone(), BatchBuilder::new(row.len()))).1.push_row(&row);
+        let (_, held) = returned.get_or_insert_with(|| (headings.clone(), BatchBuilder::new(row.len())));
+        if held.byte_len() > statement.max_held_bytes as usize {
+            return Err(failed(Cause::TooMuchToHold, "the result is too large"));
+        }
+        held.push_row(&row);
         effect.rows_changed += 1;
     }
     Ok(())

@@ -5,6 +5,7 @@ use std::time::Duration;
 use futures::future::{Either, select};
 
 use super::pool::Pool;
+use super::sink::Destination;
 use super::{Sink, in_time};
 use crate::platform::cursor::{Cursor, Part, PartSender, Running};
 use crate::platform::watch::Watch;
@@ -42,7 +43,7 @@ impl Pool {
     ) -> Result<Part, Failure> {
         loop {
             let mut lease = self.lease().await?;
-            let mut sink = Sink::new(watch.clone(), Some(sender.clone()));
+            let mut sink = Sink::new(watch.clone(), Destination::Cursor(sender.clone()));
             match lease.run(statement, &mut sink).await {
                 Err(failure) if failure.cause == Cause::Unreachable && lease.was_idle && !sink.has_sent => {}
                 outcome => return outcome.map(|()| sink.into_last_part()),

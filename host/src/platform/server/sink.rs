@@ -3,7 +3,7 @@
 use rowgate_rows::{BATCH_BYTES, BatchBuilder};
 
 use crate::platform::cursor::{Part, PartSender};
-use crate::platform::failures::internal;
+use crate::platform::failures::{internal, require_room};
 use crate::platform::watch::Watch;
 use crate::runtime::bindings::database::{Effect, Failure, Heading, ResultSet};
 
@@ -18,12 +18,18 @@ pub struct Sink {
     pub runs: u32,
     pub has_sent: bool,
     watch: Watch,
-    /// Where full batches go. Without it, all rows are kept.
-    sender: Option<PartSender>,
+    destination: Destination,
+}
+
+pub enum Destination {
+    /// Where full batches go.
+    Cursor(PartSender),
+    /// All rows are kept, up to about so many bytes.
+    Whole(u32),
 }
 
 impl Sink {
-    pub fn new(watch: Watch, sender: Option<PartSender>) -> Self {
+    pub fn new(watch: Watch, destination: Destination) -> Self {
         let (headings, generated_ids, batch) = (Vec::new(), Vec::new(), BatchBuilder::new(0));
         Self {
             headings,
@@ -34,7 +40,7 @@ impl Sink {
             runs: 0,
             has_sent: false,
             watch,
-            sender,
+            destination,
         }
     }
 
@@ -58,7 +64,11 @@ impl Sink {
 
     /// The batch to which to add one more row.
     pub async fn room_for_a_row(&mut self) -> Result<&mut BatchBuilder, Failure> {
-        if let Some(sender) = self.sender.as_ref().filter(|_| self.batch.byte_len() >= BATCH_BYTES) {
+        let sender = match &self.destination {
+            Destination::Cursor(sender) => sender,
+            Destination::Whole(most) => return require_room(&self.batch, *most).map(|()| &mut self.batch),
+        };
+        if self.batch.byte_len() >= BATCH_BYTES {
             let part = Part {
                 headings: std::mem::take(&mut self.headings),
                 rows: self.batch.take(),

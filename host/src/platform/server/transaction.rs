@@ -5,6 +5,7 @@ use parking_lot::Mutex;
 
 use super::lease::Lease;
 use super::pool::Pool;
+use super::sink::Destination;
 use super::{Sink, Step, in_time};
 use crate::platform::failures::{internal, outside_a_run};
 use crate::platform::watch::Watch;
@@ -42,7 +43,7 @@ impl Transaction {
     pub async fn execute(&self, statement: Statement, recoverable: bool) -> Result<Effect, FailedRun> {
         let mut lease = self.take_lease().map_err(outside_a_run)?;
         let watch = Watch::new(self.timeout);
-        let mut sink = Sink::new(watch.clone(), None);
+        let mut sink = Sink::new(watch.clone(), Destination::Whole(statement.max_held_bytes));
         let outcome = in_time(&watch, lease.run(&statement, &mut sink)).await;
         if outcome.is_ok() || (recoverable && lease.is_ready()) {
             *self.lease.lock() = Some(lease);

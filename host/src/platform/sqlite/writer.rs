@@ -10,7 +10,7 @@ use tokio::sync::OwnedMutexGuard;
 
 use super::failure::failure;
 use super::{Database, connect, put_under, values};
-use crate::platform::failures::{failed, internal};
+use crate::platform::failures::{failed, internal, require_room};
 use crate::platform::watch::Watch;
 use crate::runtime::bindings::database::{Cause, Effect, FailedRun, Failure, ResultSet, Statement};
 
@@ -65,7 +65,8 @@ impl Writer {
 
     /// `run` counts the rows of parameters that are done.
     fn run_each(&mut self, statement: &Statement, watch: &Watch, run: &mut u32) -> Result<Effect, Failure> {
-        let (Statement { sql, parameters, .. }, connection) = (statement, self.under(Some(watch))?);
+        let (Statement { sql, parameters, max_held_bytes, .. }, connection) =
+            (statement, self.under(Some(watch))?);
         let mut statement = connection.prepare_cached(sql).map_err(failure)?;
         let (mut rows_changed, mut returned) = (0, None);
         let mut parameters = Batch::open(parameters).map_err(internal)?.rows();
@@ -73,6 +74,7 @@ impl Writer {
             let mut rows = values::run(&mut statement, parameters).map_err(failure)?;
             while let Some(row) = rows.next().map_err(failure)? {
                 let batch = returned.get_or_insert_with(|| BatchBuilder::new(row.as_ref().column_count()));
+                require_room(batch, *max_held_bytes)?;
                 values::push_row(batch, row).map_err(failure)?;
             }
             rows_changed += connection.changes();

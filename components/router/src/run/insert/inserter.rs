@@ -40,8 +40,10 @@ pub fn is_simple(scope: &Scope, connector: &Connector) -> bool {
 /// Gives the keys of the new rows. Unless the connector is inside a transaction, they are committed.
 pub async fn insert_simply(run: &Run, scope: &Scope, connector: &Connector) -> Result<Vec<u8>, Problem> {
     let statement = rowgate_sql::insert(connector.dialect, scope, &run.columns, 1, true);
-    let effect =
-        connector.write(with_parameters(statement, run.rows.clone().finish())).await.map_err(|failed| {
+    let effect = connector
+        .write(connector.with_parameters(statement, run.rows.clone().finish()))
+        .await
+        .map_err(|failed| {
             let place = run.positions.get(failed.run as usize).map(|it| it.as_prefix()).unwrap_or_default();
             explain(failed.failure, connector, Attempt::Insert(&scope.table), &place)
         })?;
@@ -188,7 +190,7 @@ impl<'a> Inserter<'a> {
 
     fn statement(&self, run: &Run, rows: usize, parameters: Vec<u8>) -> database::Statement {
         let dialect = self.work.connector.dialect;
-        with_parameters(
+        self.work.connector.with_parameters(
             rowgate_sql::insert(dialect, self.scope, &run.columns, rows, self.may_read_keys),
             parameters,
         )
@@ -197,9 +199,4 @@ impl<'a> Inserter<'a> {
     fn explained(&self, failed: FailedRun, place: &str) -> Problem {
         explain(failed.failure, &self.work.connector, Attempt::Insert(&self.scope.table), place)
     }
-}
-
-fn with_parameters(statement: Statement, parameters: Vec<u8>) -> database::Statement {
-    let Statement { sql, columns, runs_user_code, .. } = statement;
-    database::Statement { sql, parameters, columns, runs_user_code }
 }
