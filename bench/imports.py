@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import secrets
 import signal
 import subprocess
 import urllib.request
@@ -23,6 +24,7 @@ SCHEMA = [
     "INSERT INTO maker VALUES " + ", ".join(f"({n}, 'Maker {n}')" for n in range(1, data.MAKERS + 1)),
 ]
 ROWS_A_STATEMENT = 5000
+BEHIND = {"PGBOUNCER": "POSTGRESQL"}
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,9 @@ def measure(setting: Setting) -> None:
         "sqld": partial(_sqld, setting),
     }
     timings = {name: report.Timings() for name in servers}
-    for place, (name, create) in enumerate(servers.items()):
-        for number in range(setting.rounds):
-            ours, theirs = (_with_tables(create(f"{whose}_{place}_{number}")) for whose in ["ours", "theirs"])
+    for name, create in servers.items():
+        for _ in range(setting.rounds):
+            ours, theirs = (_with_tables(create(f"bench_{secrets.token_hex(6)}")) for _ in range(2))
             config = rowgate.configure(setting, ours.url, ours.engine)
             timings[name].ours.append(through_rowgate(setting, config, ["-o", "/dev/null", "-T", file, "-X", "POST"]))
             timings[name].theirs.append(theirs.load(file))
@@ -71,15 +73,17 @@ def _output(*command: str) -> str:
 
 
 def _postgresql(server: str, name: str) -> Target:
-    url = f"postgresql://postgres@127.0.0.1:{os.environ[f'ROWGATE_TEST_{server}_PORT']}/%s?sslmode=disable"
-    psql = ["psql", "--no-psqlrc", "--quiet", "--tuples-only"]
-    _output(*psql, url % "postgres", "--command", f"CREATE DATABASE {name}")
-    client = [*psql, url % name, "--command"]
+    psql = ["psql", "--no-psqlrc", "--no-password", "--quiet", "--tuples-only"]
+    port, own_port = (os.environ[f"ROWGATE_TEST_{kind}_PORT"] for kind in [server, BEHIND.get(server, server)])
+    for statement in [f"CREATE USER {name} PASSWORD 'bench'", f"CREATE DATABASE {name} OWNER {name}"]:
+        _output(*psql, f"postgresql://postgres@127.0.0.1:{own_port}/postgres", "--command", statement)
+    url = f"postgresql://{name}:bench@127.0.0.1:{port}/{name}?sslmode=disable"
+    client = [*psql, url, "--command"]
 
     def load(file: Path) -> float:
         return seconds_of([*client, rf"\copy item FROM '{file}' (FORMAT csv, HEADER)"])
 
-    return Target("postgresql", url % name, partial(_output, *client), load)
+    return Target("postgresql", url, partial(_output, *client), load)
 
 
 def _mysql(server: str, name: str) -> Target:
