@@ -5,13 +5,17 @@ use std::thread;
 use serde_json::json;
 
 use crate::queries::query;
-use crate::support::{Engine, Gateway, Product, SHOP, Stack};
+use crate::support::{Engine, Gateway, Product, SHOP, Stack, eventually};
 
-on_postgresql!(another_application_finds_its_connection_as_it_was, a_login_that_was_made_read_only_stays_so);
+on_postgresql!(
+    triggers_and_functions_leave_nothing_behind,
+    another_application_finds_its_connection_as_it_was,
+    a_login_that_was_made_read_only_stays_so
+);
 
 on_postgresql_and_mysql!(no_query_lets_the_next_one_write, many_clients_share_few_connections);
 
-on_mysql!(what_a_query_sets_is_gone_for_the_next);
+on_mysql!(a_named_lock_ends_with_its_request, what_a_query_sets_is_gone_for_the_next);
 
 fn another_application_finds_its_connection_as_it_was(stack: Stack) {
     let meddling = "SELECT set_config('default_transaction_read_only', 'on', false) AS a, \
@@ -36,6 +40,29 @@ fn another_application_finds_its_connection_as_it_was(stack: Stack) {
                      current_setting('idle_in_transaction_session_timeout'), count(*)) \
                      FROM pg_prepared_statements WHERE statement NOT LIKE '/*rowgate*/%'";
     assert_eq!(shop.database.as_another_application(leftovers), "0 0 0");
+}
+
+fn triggers_and_functions_leave_nothing_behind(stack: Stack) {
+    let script = "CREATE TABLE item (id int PRIMARY KEY);
+        CREATE FUNCTION meddle() RETURNS trigger LANGUAGE plpgsql AS $$BEGIN SET app.who = 'ann'; RETURN new; END$$;
+        CREATE TRIGGER t BEFORE INSERT OR UPDATE ON item FOR EACH ROW EXECUTE FUNCTION meddle();
+        CREATE FUNCTION shadow() RETURNS int LANGUAGE plpgsql AS 'BEGIN CREATE TEMP TABLE item (id int); RETURN 1; END'";
+    let state = "SELECT concat(count(*), current_setting('app.who', true)) AS state FROM item";
+    let queries = json!({"shadow": query("SELECT shadow()", "POST"), "state": query(state, "GET")});
+    let gateway = stack.with_native(script).section("queries", queries).start();
+    for id in 1..=3 {
+        gateway.created("item", json!({"id": id}));
+        assert_eq!(gateway.database.as_another_application(state), id.to_string());
+        gateway.request("POST", "/query/shadow.json").expect(200);
+        assert_eq!(gateway.json("/query/state/state.json"), json!([id.to_string()]));
+    }
+}
+
+fn a_named_lock_ends_with_its_request(stack: Stack) {
+    let queries = json!({"lock": query("SELECT GET_LOCK(DATABASE(), 0) AS got", "GET")});
+    let gateway = stack.with_native("CREATE TABLE t (n int)").section("queries", queries).start();
+    assert_eq!(gateway.json("/query/lock/got.json"), json!([1]));
+    eventually(|| gateway.column("SELECT IS_FREE_LOCK(DATABASE())") == json!([1]));
 }
 
 fn a_login_that_was_made_read_only_stays_so(stack: Stack) {

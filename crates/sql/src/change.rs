@@ -27,6 +27,7 @@ pub fn insert(
 ) -> Statement {
     let table = &*scope.table;
     let mut sql = Sql::new(dialect).without_alias();
+    sql.runs_user_code = dialect.cleans_up_after(table);
     sql.push("INSERT").push(guard(dialect, scope)).push(" INTO ").table(table);
     if columns.is_empty() {
         sql.push(dialect.only_defaults());
@@ -64,7 +65,7 @@ pub(crate) fn rows_within(rows: usize, width: usize, max_parameters: usize) -> u
 }
 
 pub fn update(dialect: &'static dyn Dialect, scope: &Scope, assignments: &[Assignment]) -> Statement {
-    let mut sql = change(dialect);
+    let mut sql = change(dialect, &scope.table);
     sql.push("UPDATE").push(guard(dialect, scope)).push(" ").table(&scope.table).push(" SET ");
     sql.each(assignments, ", ", |sql, assignment| {
         let field = scope.table.field(assignment.column);
@@ -76,7 +77,7 @@ pub fn update(dialect: &'static dyn Dialect, scope: &Scope, assignments: &[Assig
 }
 
 pub fn delete(dialect: &'static dyn Dialect, scope: &Scope) -> Statement {
-    let mut sql = change(dialect);
+    let mut sql = change(dialect, &scope.table);
     sql.push("DELETE");
     if dialect.guards_changed_table() {
         sql.push(" ").alias();
@@ -90,8 +91,9 @@ fn guard(dialect: &dyn Dialect, scope: &Scope) -> &'static str {
     if scope.rules.is_empty() { "" } else { dialect.never_replacing() }
 }
 
-fn change(dialect: &'static dyn Dialect) -> Sql {
+fn change(dialect: &'static dyn Dialect, table: &Table) -> Sql {
     let mut sql = Sql::new(dialect);
     sql.is_change = true;
+    sql.runs_user_code = dialect.cleans_up_after(table);
     sql
 }

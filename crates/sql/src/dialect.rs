@@ -201,6 +201,11 @@ pub trait Conditions {
 }
 
 pub trait Writes {
+    /// Whether a write to it may leave something on a connection that other applications use next.
+    fn cleans_up_after(&self, _table: &Table) -> bool {
+        false
+    }
+
     /// After INSERT or UPDATE. Keeps a table's own definition from having a clashing row replaced.
     fn never_replacing(&self) -> &'static str {
         ""

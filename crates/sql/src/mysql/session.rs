@@ -46,6 +46,11 @@ impl Xa {
     }
 }
 
+/// Whether SQL that only reads may still leave more than settings: a variable, or a named lock.
+pub fn may_hold_on(sql: &str) -> bool {
+    sql.contains('@') || sql.to_ascii_lowercase().contains("get_lock")
+}
+
 pub fn cancel(connection_id: u32) -> String {
     format!("KILL {connection_id}")
 }

@@ -20,7 +20,7 @@ pub const PRESENT_SETTINGS: &str = "
 
 /// Comes before `RESET` in a transaction, because deferred triggers may need what was set.
 pub const CHECK_NOW: &str = "SET CONSTRAINTS ALL IMMEDIATE";
-pub const RESET: [&str; 2] = ["RESET ALL", "RESET ROLE"];
+pub const RESET: [&str; 3] = ["RESET ALL", "RESET ROLE", "DISCARD TEMP"];
 
 /// Follows a parameter whose type the server is to work out, and which is bound as text.
 pub const UNTYPED: &str = "/*untyped*/";

@@ -1,6 +1,6 @@
 use std::fmt::Write;
 
-use rowgate_catalog::{Field, Table};
+use rowgate_catalog::{Field, Table, Triggers};
 use rowgate_rows::{Value, pack_row};
 
 use super::Postgres;
@@ -28,6 +28,10 @@ const ADVANCE_SEQUENCE: &str = "
     WHERE steps > 0 AND last + steps * step < most AND (may_set OR steps <= 1000000)";
 
 impl Writes for Postgres {
+    fn cleans_up_after(&self, table: &Table) -> bool {
+        table.triggers != Triggers::Absent
+    }
+
     fn defer_foreign_keys(&self) -> Option<&'static str> {
         Some("SET CONSTRAINTS ALL DEFERRED")
     }

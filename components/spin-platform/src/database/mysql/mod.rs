@@ -70,7 +70,7 @@ impl Connection {
 
     fn note_leftovers(&self, statement: &Statement) {
         if statement.runs_user_code {
-            let may_leave_more = self.is_in_transaction.get() || statement.sql.contains('@');
+            let may_leave_more = self.is_in_transaction.get() || session::may_hold_on(&statement.sql);
             let leftovers = if may_leave_more { Leftovers::Anything } else { Leftovers::Settings };
             self.leftovers.set(self.leftovers.get().max(leftovers));
         }
