@@ -12,7 +12,7 @@ on_mysql!(
     a_number_is_no_member_of_a_set,
 );
 
-on_postgresql!(no_setting_of_the_server_changes_a_notation);
+on_postgresql!(a_text_is_not_cut_to_one_character, no_setting_of_the_server_changes_a_notation);
 
 pub const FORMATS: [&str; 4] = ["json", "xml", "csv", "xlsx"];
 
@@ -112,4 +112,10 @@ fn no_setting_of_the_server_changes_a_notation(stack: Stack) {
         gateway.count("(SELECT DISTINCT days, hours, length, moments, last, reals FROM span) AS different"),
         1
     );
+}
+
+fn a_text_is_not_cut_to_one_character(stack: Stack) {
+    let gateway = stack.with_native(r#"CREATE TABLE flag (id int PRIMARY KEY, letter "char")"#).start();
+    gateway.request("POST", "flag.json").json(json!({"id": 1, "letter": "abc"})).expect(400);
+    assert_eq!(gateway.created("flag", json!({"id": 1, "letter": "a"}))["letter"], "a");
 }

@@ -72,7 +72,8 @@ pub(crate) const OUTSIDE_CHARACTER_SET: &str = "the column's character set canno
 /// For an SQLSTATE of the class 22.
 pub(crate) fn data_exception(code: &str) -> &'static str {
     match code {
-        "22001" | "22026" => "it is too long for its column",
+        "22001" => "it is too long for its column",
+        "22026" => "it is not of the length that its column needs",
         "22003" => OUT_OF_RANGE,
         "22008" | "22009" | "22015" => "a date or time is out of range",
         "22012" => "it leads to a division by zero",

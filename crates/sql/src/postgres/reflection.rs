@@ -167,7 +167,12 @@ fn column(row: &Row) -> (Column, Native) {
     let modifier = u32::try_from(row.number(5) - HEADER_BYTES).ok();
     let column = Column {
         nullable: !not_null,
-        max_length: modifier.filter(|_| matches!(name, "varchar" | "bpchar")),
+        // The server would cut a longer text for a `"char"` without a word.
+        max_length: if name == "char" {
+            Some(1)
+        } else {
+            modifier.filter(|_| matches!(name, "varchar" | "bpchar"))
+        },
         precision: modifier.filter(|_| name == "numeric").map(|digits_and_scale| digits_and_scale >> 16),
         fallback: fallback(is_generated, is_serial, has_default),
         choices: serde_json::from_str(row.text(12)).unwrap_or_default(),
