@@ -23,6 +23,7 @@ fn a_login_that_looks_like_a_number_is_text(stack: Stack) {
     let queries = json!({
         "listed": query(":token.login IN (sender, recipient)"),
         "computed": query("coalesce(sender, '') = :token.login OR (recipient) = :token.login"),
+        "authored": query("author = :token.login"),
         "numbered": query("author + 0 = :token.id"),
     });
     let gateway = stack
@@ -39,6 +40,7 @@ fn a_login_that_looks_like_a_number_is_text(stack: Stack) {
     for query in ["listed", "computed"] {
         assert_eq!([ids(&plain, query), ids(&padded, query)], [json!([2]), json!([3])], "{query}");
     }
+    assert_eq!([ids(&plain, "authored"), ids(&padded, "authored")], [json!([1]), json!([])]);
     assert_eq!(ids(&plain, "numbered"), json!([2, 3]));
     assert_eq!(get(&plain, "note/id.json").expect(200).json(), json!([1]));
     get(&padded, "note/id.json").expect(403);

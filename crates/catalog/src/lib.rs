@@ -11,6 +11,7 @@ mod table;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use rowgate_shapes::Kind;
 use serde::{Deserialize, Serialize};
 
 pub use self::grants::Grants;
@@ -29,6 +30,8 @@ pub struct Catalog {
     pub mistakes: Vec<String>,
     /// In lower case, the names that only text columns have, whether or not they are served.
     pub text_names: BTreeSet<String>,
+    /// The same for numbers.
+    pub number_names: BTreeSet<String>,
     /// The server is too old for a WITH clause.
     pub lacks_with: bool,
 }
@@ -91,14 +94,15 @@ impl Join {
 impl Catalog {
     /// Makes the models and works out their relations.
     pub fn new(mut reflected: Reflected, declared: &Declared) -> Self {
-        let (text_names, lacks_with) = (reflected.text_names(), reflected.lacks_with);
+        let text_names = reflected.names_only_of(|kind| kind == Kind::Text);
+        let (number_names, lacks_with) = (reflected.names_only_of(Kind::is_numeric), reflected.lacks_with);
         let unresolved = model::Unresolved::among(declared, &reflected);
         let mut mistakes = reflected.declare_keys(declared);
         let mut modelled = model::apply(reflected, declared, &unresolved);
         mistakes.extend(modelled.mistakes);
         mistakes.extend(collections::name(&mut modelled.tables));
         let tables = modelled.tables.into_iter().map(Rc::new).collect();
-        Self { tables, unreadable: modelled.unreadable, mistakes, text_names, lacks_with }
+        Self { tables, unreadable: modelled.unreadable, mistakes, text_names, number_names, lacks_with }
     }
 
     pub fn table(&self, name: &str) -> Option<&Rc<Table>> {

@@ -93,10 +93,11 @@ impl Reflected {
         self.unreadable.contains_key(table) || self.tables.iter().any(|known| known.name == table)
     }
 
-    pub(crate) fn text_names(&self) -> BTreeSet<String> {
+    /// In lower case, the names that only columns of such a kind have.
+    pub(crate) fn names_only_of(&self, is_such: impl Fn(Kind) -> bool) -> BTreeSet<String> {
         let columns = self.tables.iter().flat_map(|table| &table.columns);
-        let names = |is_text: bool| -> BTreeSet<String> {
-            let chosen = columns.clone().filter(|column| (column.kind == Kind::Text) == is_text);
+        let names = |wanted: bool| -> BTreeSet<String> {
+            let chosen = columns.clone().filter(|column| is_such(column.kind) == wanted);
             chosen.map(|column| column.name.to_ascii_lowercase()).collect()
         };
         &names(true) - &names(false)

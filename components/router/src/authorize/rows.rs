@@ -92,12 +92,13 @@ impl<'a> RowRules<'a> {
             Operand::Fact(name) => self.database.caller.facts(name),
         };
         // The login `042` is not that of the account 42.
+        let (field, dialect) = (table.field(column), self.database.connector.dialect);
         let is_same_fact = |it: &rowgate_sql::Operand| {
-            !(matches!(wanted, Operand::Fact(_))
-                && it.value.as_integer().is_some_and(|n| n.to_string() != it.text))
+            let is_respelt = it.value.as_integer().is_some_and(|number| number.to_string() != it.text);
+            let would_be_respelt = dialect.is_loosely_typed() && dialect.misfit(field, &it.value).is_some();
+            !(matches!(wanted, Operand::Fact(_)) && (is_respelt || would_be_respelt))
         };
-        let operands =
-            texts.iter().filter_map(|text| operand(table.field(column).column, text)).filter(is_same_fact);
+        let operands = texts.iter().filter_map(|text| operand(field.column, text)).filter(is_same_fact);
         Some(operands.map(Term::Equals).collect::<Vec<_>>()).filter(|terms| !terms.is_empty())
     }
 }

@@ -5,7 +5,7 @@ pub(crate) mod tokens;
 mod usage;
 
 use rowgate_catalog::Catalog;
-use rowgate_notation::spelled;
+use rowgate_notation::{parse_untyped, spelled};
 use rowgate_rows::Value;
 
 pub use self::result::{Described, Subquery, description, kind_of_values, materialized};
@@ -120,6 +120,10 @@ impl Template {
                     Piece::Sql(text) => {
                         sql.verbatim(text);
                     }
+                    Piece::Parameter { number, usage } if is_fact(&self.parameters[*number]) => {
+                        let (value, usage) = as_fact(&arguments[*number], usage, catalog);
+                        dialect.argument(&mut sql, value, usage);
+                    }
                     Piece::Parameter { number, usage } => {
                         dialect.argument(&mut sql, &arguments[*number], informed(usage, catalog));
                     }
@@ -146,6 +150,23 @@ impl Bound {
 /// A parameter such as `token.id` or `user.email`, whose value comes from the caller's credentials.
 pub fn is_fact(parameter: &str) -> bool {
     parameter.contains('.')
+}
+
+/// A fact keeps its own type. Beside a column of numbers the database would still read `042` or `42a` as 42,
+/// so such a text is NULL there, and equals nothing.
+fn as_fact<'a>(value: &'a Value<'a>, usage: &'a Usage, catalog: &Catalog) -> (&'a Value<'a>, &'a Usage) {
+    let is_a_number = |text: &str| {
+        parse_untyped(text).as_text().is_none() || text.parse::<u64>().is_ok_and(|n| n.to_string() == text)
+    };
+    match (value, usage) {
+        (_, Usage::RowCount | Usage::TestedForNull) => (value, usage),
+        (Value::Text(text), Usage::ComparedWithColumn(name))
+            if catalog.number_names.contains(&name.to_ascii_lowercase()) && !is_a_number(text) =>
+        {
+            (&Value::Null, &Usage::Typed)
+        }
+        _ => (value, &Usage::Typed),
+    }
 }
 
 /// A name that only text columns have is taken for one of them.
@@ -199,12 +220,7 @@ fn pieces(sql: &str, tokens: &[Token], parameters: &mut Vec<String>) -> Vec<Piec
             parameters.push(name.to_owned());
         }
         pieces.push(Piece::Sql(sql[written..token.start].to_owned()));
-        let usage = match usage::usage(tokens, position) {
-            usage @ (Usage::RowCount | Usage::TestedForNull) => usage,
-            _ if is_fact(name) => Usage::Typed,
-            usage => usage,
-        };
-        pieces.push(Piece::Parameter { number, usage });
+        pieces.push(Piece::Parameter { number, usage: usage::usage(tokens, position) });
         written = token.end();
     }
     pieces.extend(tokens.last().map(|last| Piece::Sql(sql[written..last.end()].to_owned())));
