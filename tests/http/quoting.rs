@@ -10,9 +10,11 @@ on_postgresql_and_mysql!(a_failing_generated_column_quotes_no_hidden_value);
 
 fn a_failing_view_quotes_no_row(stack: Stack) {
     let script = "CREATE TABLE item (id int PRIMARY KEY, code text, token uuid); INSERT INTO item VALUES (1, 'classified', NULL);
-                  CREATE VIEW coded AS SELECT id, code::int AS code FROM item";
+                  CREATE VIEW coded AS SELECT id, code::int AS code FROM item;
+                  CREATE FUNCTION fussy(code text) RETURNS int LANGUAGE plpgsql AS $$BEGIN RAISE 'bad %', code; END$$;
+                  CREATE VIEW checked AS SELECT id, fussy(code) AS code FROM item";
     let gateway = stack.with_native(script).start();
-    for target in ["coded/code/7.json", "coded.json", "/v1/coded?code=7"] {
+    for target in ["coded/code/7.json", "coded.json", "checked/code/7.json", "/v1/coded?code=7"] {
         let reply = gateway.request("GET", target).send();
         assert!(
             reply.status >= 400

@@ -18,8 +18,10 @@ pub enum Complaint<'a> {
     Check(&'a str),
     /// Words that a trigger's author meant for users.
     Raised(&'a str),
-    /// Our own words about a value that does not fit its type, or a trigger's. The database's would quote the
-    /// value, which may be another's.
+    /// The same, with a code that blames a value.
+    RaisedAboutValue(&'a str),
+    /// Our own words about a value that does not fit its type. The database's would quote the value, which may
+    /// be another's.
     BadValue(&'a str),
     /// The statement is more than the database takes at once.
     TooLarge,
@@ -59,6 +61,7 @@ impl Complaint<'_> {
                 | Self::ForeignKey(_)
                 | Self::Check(_)
                 | Self::Raised(_)
+                | Self::RaisedAboutValue(_)
                 | Self::BadValue(_)
                 | Self::TooLarge
         )

@@ -33,6 +33,8 @@ pub struct Connector {
     pub budget: MemoryBudget,
     /// The caller wrote the SQL, and may see what the database says of it.
     pub is_candid: bool,
+    /// What a function raises is meant for the caller. Not so in a view, where it may be about another's row.
+    pub quotes_raised: bool,
     /// All that it does is then part of this transaction.
     joined: Option<Rc<Transaction>>,
     stopwatch: Option<Stopwatch>,
@@ -61,6 +63,7 @@ impl Connector {
             timeout_ms,
             budget: MemoryBudget::of(settings),
             is_candid: false,
+            quotes_raised: false,
             joined: None,
             stopwatch: None,
         }
@@ -237,9 +240,14 @@ impl Connector {
             ),
             Complaint::Full => logged(507, "The database or its disk is full."),
             Complaint::Other => logged(500, "The database could not do this.").unless_stale(),
-            Complaint::Raised(words) => {
+            Complaint::Raised(words) if self.quotes_raised => {
                 Problem::new(409, format!("The database refuses the request: {words}"))
             }
+            Complaint::RaisedAboutValue(words) if self.quotes_raised => {
+                Problem::bad_request(format!("The database refuses a value: {words}."))
+            }
+            Complaint::Raised(_) => logged(409, "The database refuses the request."),
+            Complaint::RaisedAboutValue(_) => logged(400, "The database refuses a value."),
             Complaint::Unique(_) | Complaint::NotNull(_) | Complaint::ForeignKey(_) | Complaint::Check(_) => {
                 Problem::new(409, "The change would break a constraint of the database.")
             }

@@ -24,7 +24,9 @@ pub fn explain(failure: Failure, connector: &Connector, attempt: Attempt, place:
         Attempt::Query => None,
     };
     let reason = match connector.complaint(&failure) {
-        Complaint::Check(text) | Complaint::Raised(text) if names_hidden(table, text) => {
+        Complaint::Check(text) | Complaint::Raised(text) | Complaint::RaisedAboutValue(text)
+            if names_hidden(table, text) =>
+        {
             "The change would break a rule of the database.".to_owned()
         }
         Complaint::Unique(text) => {
@@ -43,6 +45,9 @@ pub fn explain(failure: Failure, connector: &Connector, attempt: Attempt, place:
         }
         Complaint::ForeignKey(_) => foreign_key(attempt),
         Complaint::Raised(message) => format!("The database refuses the change: {message}"),
+        Complaint::RaisedAboutValue(message) => {
+            return Problem::bad_request(format!("{place}The database refuses a value: {message}."));
+        }
         other => {
             let is_about_the_record = matches!(other, Complaint::BadValue(_));
             let problem = connector.problem(&failure);

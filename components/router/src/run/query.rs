@@ -28,7 +28,9 @@ pub async fn run(
     call: &Call<'_>,
     upload: &mut Upload,
 ) -> Result<Outcome, Problem> {
-    let connector = &database.connector;
+    let mut database = database.clone();
+    database.connector.quotes_raised = true;
+    let (database, connector) = (&database, &database.connector);
     let has_body = !call.method.is_safe() && !upload.is_blank();
     let untyped = Shape::plain("row", Vec::new());
     let mut body = has_body

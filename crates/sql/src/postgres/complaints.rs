@@ -28,7 +28,7 @@ impl Complaints for Postgres {
             ("57014" | "25P04", _) => Complaint::TimedOut,
             ("53100", _) => Complaint::Full,
             ("55P03" | "55006" | "72000", _) | (_, "40" | "53") => Complaint::Locked,
-            (_, "22") if is_raised(error) => Complaint::BadValue(message),
+            (_, "22") if is_raised(error) => Complaint::RaisedAboutValue(message),
             (code, "22") => Complaint::BadValue(data_exception(code)),
             _ if is_raised(error) => Complaint::Raised(message),
             ("23505", _) => Complaint::Unique(key),
