@@ -221,6 +221,11 @@ fn an_editor_of_a_database_gets_no_more_of_it(stack: Stack) {
     ] {
         shop.as_user(user, "PUT", "/dbdef/annex").json(change).expect(status);
     }
+
+    let misspelt = json!({"labels": {"table": "tags", "columns": ["id"]}});
+    shop.admin("PUT", "/dbdef/annex").json(json!({"models": misspelt})).expect(204);
+    let beside_it = with(misspelt, "whole", json!({"table": "tag"}));
+    shop.as_user("bob", "PUT", "/dbdef/annex").json(json!({"models": beside_it})).expect(403);
 }
 
 fn sql_runs_under_no_stronger_login(stack: Stack) {

@@ -42,7 +42,7 @@ impl Holder<'_> {
             Grant::Place(Place(database)) => self.place(database),
             Grant::Login(_) => only_admin_if(self.edit.keeps_secrets, STORED_PASSWORD),
             Grant::Plugin(_) => only_admin_if(true, "name a plugin"),
-            Grant::Models(declared) => self.models(declared),
+            Grant::Models(declared) => self.models(declared).await,
             Grant::Sql(Sql(query)) => require_right_to_sql(caller, query),
             Grant::Run { id, sql: Sql(query), user, login, may_write } => {
                 self.run(id, query, user, login, may_write)
@@ -106,11 +106,16 @@ impl Holder<'_> {
         )
     }
 
-    fn models(&self, declared: &Declared) -> Result<(), Problem> {
+    async fn models(&self, declared: &Declared) -> Result<(), Problem> {
         let (caller, id) = (self.caller, self.edit.id);
         let Some(old) = caller.definitions.databases.get(id) else { return Ok(()) };
+        // While a definition has a mistake, there is no telling what it was to hold back.
+        let is_clear = declared.models == old.declared.models
+            || !old.declared.restricts_anything()
+            || caller.defined().catalog_if_up(id).await.is_some_and(|catalog| catalog.mistakes.is_empty());
         denied_unless(
-            declared.hides_all_that(&old.declared) || has_right(caller, Right::Share, Sort::Database, id),
+            (is_clear && declared.hides_all_that(&old.declared))
+                || has_right(caller, Right::Share, Sort::Database, id),
             "Only an owner of the database may show what it holds back.",
         )?;
         // Another name or relation can make a rule mean other rows, up to all that its login reaches.
