@@ -23,12 +23,10 @@ impl Database {
         {
             return Err(format!("The database's URL is not valid. {ENCODING_ADVICE}"));
         }
-        // Such a parameter would pass for a part of the name, and a password in it would be shown.
-        if url.host_str().is_some_and(|host| host.contains('='))
-            || (url.path().contains([';', '&']) && url.path().contains('='))
-        {
+        if hides_a_parameter(&url) {
             return Err(
-                "The database's URL has parameters in its name. Write them as ?name=value&name=value.".into(),
+                "The database's URL has a parameter out of place. Write them as ?name=value&name=value."
+                    .into(),
             );
         }
         if engine != Engine::Libsql {
@@ -45,6 +43,15 @@ impl Database {
             Location::Name(url) => url.split_once("://")?.1.split(['.', ':', '/']).next(),
         }
     }
+}
+
+/// It would pass for a part of a name or of another's value, and a password in it would be shown.
+fn hides_a_parameter(url: &Url) -> bool {
+    let is_shown = |name: &str| simplified(name) != "password";
+    let values =
+        url.query_pairs().filter(|(name, _)| is_shown(name)).map(|(name, value)| format!("{name} {value}"));
+    let mut shown = values.chain([decoded(url.path()), url.host_str().unwrap_or_default().to_owned()]);
+    shown.any(|text| ["password=", "pwd="].iter().any(|it| text.to_ascii_lowercase().contains(it)))
 }
 
 fn url_of(engine: Engine, address: &str) -> Result<Url, url::ParseError> {

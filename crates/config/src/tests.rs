@@ -190,6 +190,8 @@ fn a_mistake_in_a_url_never_repeats_its_password() {
         ("mysql://u:hunter2@h:port/d", "port"),
         ("mysql://u:hunter2@h", "database"),
         ("mysql://h/d;password=hunter2", "?name=value"),
+        ("mysql://h/d?user=a;password=hunter2", "?name=value"),
+        ("mysql://h/d PWD=hunter2", "?name=value"),
         ("mysql://h;password=hunter2/d", "?name=value"),
         ("mysql://u:12/hunter2@h/d", "percent-encode"),
         ("postgres://u:hunter2@h/d", "db_type"),

@@ -60,7 +60,7 @@ pub fn secrets_of(sort: Sort, record: &mut Record) -> Vec<&mut Value> {
     for (key, value) in record {
         match (sort, key.as_str()) {
             (Sort::Database, "connection")
-                if value.as_str().is_none_or(|it| it.contains(['@', '?', ';', '&'])) =>
+                if value.as_str().is_none_or(|it| it.contains(['@', '?', '='])) =>
             {
                 secrets.push(value);
             }
