@@ -9,19 +9,27 @@ use crate::log;
 /// Adds those that the token lacks. If the provider gives none, the caller goes without them.
 pub async fn add(claims: &mut Claims, endpoint: &str, access_token: &str) {
     let more = match ask(endpoint, access_token).await {
-        Ok(more) if !more.values("sub").is_empty() && more.values("sub") == claims.values("sub") => more,
+        Ok(more) if is_about_the_same(&more, claims) => more,
         Ok(_) => return log::warning(format!("{endpoint} told of another subject than the token's")),
         Err(reason) => return log::warning(format!("{endpoint} gave no claims: {reason}")),
     };
     // A verdict holds only for the email that it came with.
-    let has_email = claims.0.contains_key("email");
-    for (name, value) in more.0.into_iter().filter(|(name, _)| !(has_email && name == "email_verified")) {
+    let own_email = claims.values("email");
+    let has_other_email = !own_email.is_empty() && own_email != more.values("email");
+    for (name, value) in more.0.into_iter().filter(|(name, _)| !(has_other_email && name == "email_verified"))
+    {
         let is_denial = name == "email_verified" && value != true && value != "true";
         let known = claims.0.entry(name).or_insert(Value::Null);
         if known.is_null() || is_denial {
             *known = value;
         }
     }
+}
+
+/// In Okta's access tokens `sub` is the login, and `uid` what it is elsewhere.
+fn is_about_the_same(answer: &Claims, token: &Claims) -> bool {
+    let subject = answer.values("sub");
+    !subject.is_empty() && ["sub", "uid"].iter().any(|name| token.values(name) == subject)
 }
 
 async fn ask(endpoint: &str, access_token: &str) -> Result<Claims, String> {
