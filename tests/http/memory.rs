@@ -57,6 +57,10 @@ fn what_a_small_request_expands_to_is_counted(stack: Stack) {
     for (request, setting) in [
         (gateway.request("POST", "/batch.json").json(batch), "max_request_memory"),
         (gateway.request("GET", "parent/id/1.json?depth=4"), "max_request_memory"),
+        (
+            gateway.request("PUT", "/v1/parents/1").json(json!({"childs": vec![1; 1_000_000]})),
+            "max_request_memory",
+        ),
         (gateway.request("GET", "parent.xml?depth=4"), "max_request_memory"),
         (
             gateway.request("POST", "parent.xlsx").body(workbook(&gateway, 100_000_000, 1)),

@@ -14,6 +14,9 @@ use serde_json::value::RawValue;
 use super::{Groups, Input, Parser};
 use crate::component::{Expectation, Purpose};
 
+/// More than any table has columns and relations.
+const MAX_FIELDS: usize = 50_000;
+
 pub struct Json {
     expectation: Rc<Expectation>,
     json_columns: HashSet<String>,
@@ -172,6 +175,11 @@ impl<'a> Visitor<'a> for Object<'a> {
     fn visit_map<M: MapAccess<'a>>(mut self, mut map: M) -> Result<Self, M::Error> {
         while let Some(field) = map.next_entry()? {
             self.0.push(field);
+            if self.0.len() > MAX_FIELDS {
+                return Err(serde::de::Error::custom(format!(
+                    "A record may have {MAX_FIELDS} fields at most"
+                )));
+            }
         }
         Ok(self)
     }

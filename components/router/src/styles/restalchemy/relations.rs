@@ -15,6 +15,9 @@ use crate::request::unparsable;
 use crate::run::Version;
 use crate::styles::names::{self, Way};
 
+/// About what one value of a list takes once it is parsed.
+const BYTES_A_VALUE: usize = 64;
+
 /// The parts of a key, as text.
 type Id = Vec<String>;
 
@@ -147,6 +150,12 @@ async fn current_ids(desk: &Desk<'_>, record: &Scope, way: &Way<'_>) -> Result<B
 
 /// From ids, or from expanded records. Those that have no key can only have been sent back.
 fn ids(desk: &Desk, way: &Way, json: &str) -> Result<Vec<Id>, Problem> {
+    let values = json.bytes().filter(|&byte| byte == b',').count();
+    let expanded = values.saturating_mul(BYTES_A_VALUE);
+    desk.database
+        .connector
+        .budget
+        .require_room_to_hold(expanded, "The list of related records is too long")?;
     let (target, sent): (_, Json) =
         (way.target(desk.catalog), serde_json::from_str(json).map_err(unparsable)?);
     let wrong = || Problem::bad_request(format!("'{}' takes the ids of records that exist.", way.name));
