@@ -235,11 +235,13 @@ pub trait Writes {
     /// What follows the columns of an INSERT of so many rows.
     fn write_rows(&self, sql: &mut Sql, table: &Table, columns: &[usize], count: usize);
 
-    /// The parameters for that, as a batch of one row. Takes `stored` values.
-    fn pack_rows(&self, rows: &[Vec<Value>]) -> Vec<u8> {
-        let mut parameters = BatchBuilder::new(rows.iter().map(Vec::len).sum());
-        rows.iter().flatten().for_each(|value| parameters.push(value));
-        parameters.end_row();
+    /// The parameters for that, with a run for each `size` of the rows. Takes `stored` values.
+    fn pack_rows(&self, rows: &[Vec<Value>], size: usize) -> Vec<u8> {
+        let mut parameters = BatchBuilder::new(size * rows.first().map_or(0, Vec::len));
+        for run in rows.chunks(size) {
+            run.iter().flatten().for_each(|value| parameters.push(value));
+            parameters.end_row();
+        }
         parameters.finish()
     }
 

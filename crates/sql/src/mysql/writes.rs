@@ -5,6 +5,8 @@ use crate::change::{rows_within, write_values};
 use crate::dialect::{Grammar, Writes};
 use crate::text::Sql;
 
+const PARAMETERS_A_STATEMENT: usize = 2048;
+
 impl Writes for Mysql {
     fn only_defaults(&self) -> &'static str {
         " () VALUES ()"
@@ -18,9 +20,9 @@ impl Writes for Mysql {
         None
     }
 
-    /// The server keeps each statement that a connection has prepared, so a longer one costs it memory.
+    /// The server goes through all parameters several times, which is slow once they outgrow the processor's cache.
     fn rows_per_insert(&self, waiting: usize, width: usize) -> usize {
-        rows_within(waiting.min(1024), width, self.max_parameters() / 4)
+        rows_within(waiting, width, PARAMETERS_A_STATEMENT.max(16 * width).min(self.max_parameters()))
     }
 
     fn write_rows(&self, sql: &mut Sql, table: &Table, columns: &[usize], count: usize) {

@@ -52,7 +52,8 @@ impl Writes for Postgres {
         sql.push(")");
     }
 
-    fn pack_rows(&self, rows: &[Vec<Value>]) -> Vec<u8> {
+    /// There is only ever one run.
+    fn pack_rows(&self, rows: &[Vec<Value>], _size: usize) -> Vec<u8> {
         let array = |position: usize| {
             let mut array = String::from("{");
             for row in rows {

@@ -2,6 +2,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use parking_lot::Mutex;
+use tokio::task::JoinSet;
 
 use super::lease::Lease;
 use super::pool::Pool;
@@ -10,6 +11,8 @@ use super::{Sink, Step, in_time};
 use crate::platform::failures::{internal, outside_a_run};
 use crate::platform::watch::Watch;
 use crate::runtime::bindings::database::{Cause, Effect, FailedRun, Failure, InnerCommit, Statement};
+
+const MANY_ROWS_BYTES: usize = 16 * 1024;
 
 #[derive(Clone)]
 pub struct Transaction {
@@ -41,6 +44,17 @@ impl Pool {
 
 impl Transaction {
     pub async fn execute(&self, statement: Statement, recoverable: bool) -> Result<Effect, FailedRun> {
+        if statement.parameters.len() < MANY_ROWS_BYTES {
+            return self.run(statement, recoverable).await;
+        }
+        // On this task it would stand still while the components read the next rows. Dropping the set ends it.
+        let (transaction, mut task) = (self.clone(), JoinSet::new());
+        task.spawn(async move { transaction.run(statement, recoverable).await });
+        let ended = task.join_next().await.and_then(Result::ok);
+        ended.unwrap_or_else(|| Err(outside_a_run(internal("the statement's task has failed"))))
+    }
+
+    async fn run(&self, statement: Statement, recoverable: bool) -> Result<Effect, FailedRun> {
         let mut lease = self.take_lease().map_err(outside_a_run)?;
         let watch = Watch::new(self.timeout);
         let mut sink = Sink::new(watch.clone(), Destination::Whole(statement.max_held_bytes));

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rowgate_catalog::Triggers;
 use rowgate_notation::spelled;
 use rowgate_rows::{BatchBuilder, Value};
+use rowgate_shapes::Kind;
 use rowgate_sql::{BACK_TO_SAVEPOINT, RELEASE_SAVEPOINT, SAVEPOINT, Scope, Statement};
 
 use super::keys::{KeyFinder, Written};
@@ -30,6 +31,12 @@ pub struct Inserter<'a> {
 struct Rows<'a> {
     run: &'a Run,
     values: &'a [Vec<Value<'a>>],
+}
+
+/// The rows of the statement that failed, and those before them that were undone with it.
+struct Refusal {
+    again: Range<usize>,
+    refused: Range<usize>,
 }
 
 /// Whether one statement, run once a row, is all that it takes.
@@ -97,12 +104,16 @@ impl<'a> Inserter<'a> {
                 self.one_by_one(rows, start..end, written).await?;
                 continue;
             }
-            let cut = start + connector.dialect.rows_per_insert(end - start, width);
+            let size = connector.dialect.rows_per_insert(end - start, width);
+            let cut = end - (end - start) % size;
             waiting.push(cut..end);
-            match cut - start {
-                1 => self.one_by_one(rows, start..cut, written).await?,
-                _ if self.together(rows, start..cut, written).await? => {}
-                _ => waiting.extend([start.midpoint(cut)..cut, start..start.midpoint(cut)]),
+            if size == 1 {
+                self.one_by_one(rows, start..cut, written).await?;
+            } else if let Some(Refusal { again, refused }) =
+                self.together(rows, start..cut, size, written).await?
+            {
+                let middle = refused.start.midpoint(refused.end);
+                waiting.extend([refused.end..cut, middle..refused.end, refused.start..middle, again]);
             }
             waiting.retain(|range| !range.is_empty());
         }
@@ -117,7 +128,7 @@ impl<'a> Inserter<'a> {
     ) -> Result<(), Problem> {
         let mut parameters = BatchBuilder::new(rows.run.columns.len());
         rows.values[range.clone()].iter().for_each(|row| parameters.push_row(row));
-        let effect = self.work.connector.write(self.statement(rows.run, 1, parameters.finish())).await;
+        let effect = self.work.connector.write(self.statement(rows, 1, parameters.finish())).await;
         let effect = effect.map_err(|failed| {
             let row = range.start + failed.run as usize;
             let problem = self.explained(failed, &rows.run.positions[row].as_prefix());
@@ -127,50 +138,58 @@ impl<'a> Inserter<'a> {
         written.add(&effect)
     }
 
-    /// Tells whether they were taken. If not, all is as it was.
+    /// Runs one statement for each `size` of them, in one call.
     async fn together(
         &self,
         rows: Rows<'_>,
         range: Range<usize>,
+        size: usize,
         written: &mut Written,
-    ) -> Result<bool, Problem> {
+    ) -> Result<Option<Refusal>, Problem> {
         let (connector, dialect) = (&self.work.connector, self.work.connector.dialect);
         let savepoint = async |sql| match dialect.undoes_failed_statement() {
             true => Ok(()),
             false => connector.command(Statement::command(sql)).await,
         };
+        let statement = self.statement(rows, size, dialect.pack_rows(&rows.values[range.clone()], size));
         savepoint(SAVEPOINT).await?;
-        let statement = self.statement(rows.run, range.len(), dialect.pack_rows(&rows.values[range.clone()]));
-        match self.work.attempt(statement).await {
+        let failed = match self.work.attempt(statement).await {
             Ok(effect) => {
                 savepoint(RELEASE_SAVEPOINT).await?;
-                written.numbers.extend(self.numbers(&effect, range.len()).await?);
-                written.add(&effect).map(|()| true)
+                written.numbers.extend(self.numbers(&effect, range.len(), size).await?);
+                return written.add(&effect).map(|()| None);
             }
-            Err(failed) => {
-                let is_about_a_row = connector.complaint(&failed.failure).is_about_a_row();
-                if is_about_a_row
-                    && !self.scope.table.lacks_transactions
-                    && savepoint(BACK_TO_SAVEPOINT).await.is_ok()
-                {
-                    return savepoint(RELEASE_SAVEPOINT).await.map(|()| false);
-                }
-                let [first, last] = [range.start, range.end - 1].map(|row| rows.run.positions[row].node);
-                Err(self.explained(failed, &format!("Error at a node from '/{first}' to '/{last}': ")))
-            }
+            Err(failed) => failed,
+        };
+
+        let first = (range.start + failed.run as usize * size).min(range.end - size);
+        let (earlier, refused) = (range.start..first, first..first + size);
+        let is_about_a_row = connector.complaint(&failed.failure).is_about_a_row();
+        if !is_about_a_row
+            || self.scope.table.lacks_transactions
+            || savepoint(BACK_TO_SAVEPOINT).await.is_err()
+        {
+            let [first, last] = [refused.start, refused.end - 1].map(|row| rows.run.positions[row].node);
+            return Err(self.explained(failed, &format!("Error at a node from '/{first}' to '/{last}': ")));
         }
+        savepoint(RELEASE_SAVEPOINT).await?;
+        if dialect.undoes_failed_statement() {
+            written.add_unreported(earlier.len());
+            return Ok(Some(Refusal { again: first..first, refused }));
+        }
+        Ok(Some(Refusal { again: earlier, refused }))
     }
 
-    /// The number that each of a statement's rows got, from that of the first.
-    async fn numbers(&self, effect: &Effect, rows: usize) -> Result<Vec<u64>, Problem> {
+    /// The number that each row got, from that of the first in each statement.
+    async fn numbers(&self, effect: &Effect, rows: usize, size: usize) -> Result<Vec<u64>, Problem> {
         let connector = &self.work.connector;
-        let (Some(&first @ 1..), Some(sql)) =
-            (effect.generated_ids.first(), connector.dialect.numbering_step())
-        else {
+        let is_numbered = effect.generated_ids.len() * size == rows && !effect.generated_ids.contains(&0);
+        let Some(sql) = connector.dialect.numbering_step().filter(|_| is_numbered) else {
             return Ok(vec![0; rows]);
         };
         let step = connector.read_number(Statement::plain(sql)).await?.map_or(1, i64::unsigned_abs);
-        Ok((0..rows as u64).map(|row| first.saturating_add(row * step)).collect())
+        let from = |&first: &u64| (0..size as u64).map(move |row| first.saturating_add(row * step));
+        Ok(effect.generated_ids.iter().flat_map(from).collect())
     }
 
     /// Or a later row would be given a number that one of these has brought along.
@@ -188,10 +207,16 @@ impl<'a> Inserter<'a> {
         Ok(())
     }
 
-    fn statement(&self, run: &Run, rows: usize, parameters: Vec<u8>) -> database::Statement {
-        let dialect = self.work.connector.dialect;
-        self.work.connector.with_parameters(
-            rowgate_sql::insert(dialect, self.scope, &run.columns, rows, self.may_read_keys),
+    fn statement(&self, Rows { run, values }: Rows, size: usize, parameters: Vec<u8>) -> database::Statement {
+        let (table, connector) = (&*self.scope.table, &self.work.connector);
+        // Whole numbers are stored as they come, so an import need not have them sent back.
+        let is_given =
+            |column: &usize| run.columns.contains(column) && table.columns[*column].kind == Kind::Integer;
+        let knows_keys =
+            values.len() > FEW_ROWS && table.triggers == Triggers::Absent && table.key.iter().all(is_given);
+        let reads_keys = self.may_read_keys && !knows_keys;
+        connector.with_parameters(
+            rowgate_sql::insert(connector.dialect, self.scope, &run.columns, size, reads_keys),
             parameters,
         )
     }

@@ -49,6 +49,12 @@ impl Written {
         Self { rows: 0, keys: BatchBuilder::new(table.key.len()), numbers: Vec::new() }
     }
 
+    /// For rows that went in before a statement failed. Their keys were lost with its answer.
+    pub fn add_unreported(&mut self, rows: usize) {
+        self.rows += rows;
+        self.numbers.extend(std::iter::repeat_n(0, rows));
+    }
+
     pub fn add(&mut self, effect: &Effect) -> Result<(), Problem> {
         self.rows += effect.rows_changed as usize;
         effect.results.iter().try_for_each(|result| open(&result.rows).map(|keys| self.keys.append(keys)))
