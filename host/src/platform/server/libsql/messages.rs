@@ -22,6 +22,19 @@ pub struct CursorRequest<'a> {
 }
 
 #[derive(Serialize)]
+pub struct PipelineRequest<'a> {
+    pub baton: Option<String>,
+    pub requests: [Request<'a>; 1],
+}
+
+#[derive(Serialize)]
+#[serde(tag = "type", rename_all = "lowercase")]
+pub enum Request<'a> {
+    Sequence { sql: &'a str },
+    Batch { batch: Batch<'a> },
+}
+
+#[derive(Serialize)]
 pub struct Batch<'a> {
     pub steps: [Step<'a>; 1],
 }
@@ -64,6 +77,26 @@ pub struct Entry {
     pub row: Option<Vec<Cell>>,
     pub affected_row_count: Option<u64>,
     pub error: Option<Error>,
+    pub response: Option<Response>,
+}
+
+#[derive(Deserialize)]
+pub struct Response {
+    pub result: Option<BatchResult>,
+}
+
+/// A step that was not run has neither.
+#[derive(Deserialize)]
+pub struct BatchResult {
+    pub step_results: Vec<Option<StepResult>>,
+    pub step_errors: Vec<Option<Error>>,
+}
+
+#[derive(Deserialize)]
+pub struct StepResult {
+    pub cols: Vec<Column>,
+    pub rows: Vec<Vec<Cell>>,
+    pub affected_row_count: u64,
 }
 
 #[derive(Deserialize)]

@@ -28,6 +28,7 @@ struct Run<'a> {
     parameters: &'a [Value<'a>],
     knows_columns: bool,
     is_tagged: bool,
+    gives_only_keys: bool,
 }
 
 impl Connection {
@@ -46,9 +47,18 @@ impl Connection {
             self.is_in_transaction.then(|| json!({"type": "not", "cond": {"type": "is_autocommit"}}));
         let stmt =
             messages::Statement { sql: run.sql, args: run.parameters.iter().map(Argument::of).collect() };
-        let mut lines = self.stream.cursor(Batch { steps: [messages::Step { condition, stmt }] }).await?;
-
-        let mut outcome = Err(failed(Cause::Unreachable, "The server did not run the statement to its end."));
+        let batch = Batch { steps: [messages::Step { condition, stmt }] };
+        if run.gives_only_keys {
+            let result = self.stream.whole(batch).await?.ok_or_else(unfinished)?;
+            sink.describe(true, result.cols.len(), Vec::new);
+            for cells in &result.rows {
+                add_row(cells, false, sink).await?;
+            }
+            sink.end_run(result.affected_row_count, None);
+            return Ok(());
+        }
+        let mut lines = self.stream.cursor(batch).await?;
+        let mut outcome = Err(unfinished());
         while let Some(entry) = lines.next().await? {
             match entry {
                 Entry { row: Some(cells), .. } => add_row(&cells, run.is_tagged, sink).await?,
@@ -78,9 +88,11 @@ impl Connection {
 impl Session for Connection {
     async fn run(&mut self, statement: &Statement, sink: &mut Sink) -> Result<(), Failure> {
         let tagged = tagging::tagged(&statement.sql, statement.columns.as_deref());
+        let gives_only_keys = !statement.runs_user_code && statement.sql.starts_with("INSERT");
         for parameters in &parameter_rows(statement)? {
             let knows_columns = statement.columns.is_some();
-            let plain = Run { sql: &statement.sql, parameters, knows_columns, is_tagged: false };
+            let plain =
+                Run { sql: &statement.sql, parameters, knows_columns, is_tagged: false, gives_only_keys };
             if let Some(sql) = &tagged {
                 match self.run_once(Run { sql, is_tagged: true, ..plain }, sink).await {
                     Err(failure) if tagging::may_have_caused(&failure.code) && sink.is_empty() => {}
@@ -120,6 +132,10 @@ impl Session for Connection {
             }
         })
     }
+}
+
+fn unfinished() -> Failure {
+    failed(Cause::Unreachable, "The server did not run the statement to its end.")
 }
 
 async fn add_row(cells: &[Cell], is_tagged: bool, sink: &mut Sink) -> Result<(), Failure> {

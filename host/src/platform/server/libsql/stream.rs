@@ -10,9 +10,10 @@ use hyper::header::{AUTHORIZATION, CONTENT_TYPE};
 use hyper::{Response, StatusCode, Uri};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::json;
 
-use super::messages::{Answer, Batch, CursorRequest, Error};
+use super::messages::{
+    Answer, Batch, BatchResult, CursorRequest, Entry, Error, PipelineRequest, Request, StepResult,
+};
 use crate::platform::failures::{failed, internal, refused, unreachable};
 use crate::platform::http_client::{self, Sender};
 use crate::runtime::bindings::database::{Cause, Failure, Remote};
@@ -73,10 +74,27 @@ impl Stream {
 
     /// Runs statements that take no values and give no rows.
     pub async fn sequence(&mut self, sql: &str) -> Result<(), Failure> {
-        let request = json!({"baton": self.baton.take(), "requests": [{"type": "sequence", "sql": sql}]});
-        let (answer, mut rest) = self.post("pipeline", &request).await?;
+        self.pipeline(Request::Sequence { sql }).await.map(drop)
+    }
+
+    /// Unlike a cursor, which sends each row by itself, this gives the result in one piece. None if it was not run.
+    pub async fn whole(&mut self, batch: Batch<'_>) -> Result<Option<StepResult>, Failure> {
+        let Some(mut result) = self.pipeline(Request::Batch { batch }).await? else { return Ok(None) };
+        result
+            .step_errors
+            .pop()
+            .flatten()
+            .map_or(Ok(result.step_results.pop().flatten()), |error| Err(error.into()))
+    }
+
+    async fn pipeline(&mut self, request: Request<'_>) -> Result<Option<BatchResult>, Failure> {
+        let request = PipelineRequest { baton: self.baton.take(), requests: [request] };
+        let (mut answer, mut rest) = self.post("pipeline", &request).await?;
         rest.next::<Answer>().await?;
-        answer.results.into_iter().find_map(|result| result.error).map_or(Ok(()), |error| Err(error.into()))
+        match answer.results.pop() {
+            Some(Entry { error: Some(error), .. }) => Err(error.into()),
+            entry => Ok(entry.and_then(|entry| entry.response?.result)),
+        }
     }
 
     pub async fn cursor(&mut self, batch: Batch<'_>) -> Result<Lines, Failure> {
