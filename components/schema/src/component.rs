@@ -42,6 +42,6 @@ impl Guest for Schema {
         databases: Vec<ServedDatabase>,
         queries: Vec<ServedQuery>,
     ) -> String {
-        crate::openapi::document(&origin, &key_header, &databases, &queries).to_string()
+        crate::openapi::document(&origin, &key_header, &databases, &queries)
     }
 }

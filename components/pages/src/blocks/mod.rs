@@ -32,7 +32,7 @@ pub fn draw(block: &Block, site: &Site) -> Markup {
         Block::Form(form) => form::draw(form),
         Block::Login(login) => login::draw(login, site),
         Block::Relay(fields) => login::relay(fields),
-        Block::Reference(document) => reference::draw(&serde_json::from_str(document).unwrap_or_default()),
+        Block::Reference(document) => reference::draw(document),
     }
 }
 

@@ -2,29 +2,55 @@
 
 use std::collections::BTreeMap;
 
+use indexmap::IndexMap;
 use maud::{Markup, html};
+use serde::Deserialize;
 use serde_json::Value;
+use serde_json::value::RawValue;
 
-pub fn draw(document: &Value) -> Markup {
-    let mut by_tag: BTreeMap<&str, Vec<_>> = BTreeMap::new();
-    for (path, methods) in document["paths"].as_object().into_iter().flatten() {
-        for (method, details) in methods.as_object().into_iter().flatten() {
-            by_tag
-                .entry(text(&details["tags"][0]))
-                .or_default()
-                .push(operation(method, path, details, document));
+/// What grows with the tables is parsed a piece at a time, since a tree takes ten times the memory of its text.
+#[derive(Default, Deserialize)]
+struct Document<'a> {
+    #[serde(borrow)]
+    paths: IndexMap<String, IndexMap<String, &'a RawValue>>,
+    #[serde(borrow)]
+    components: Components<'a>,
+}
+
+#[derive(Default, Deserialize)]
+struct Components<'a> {
+    #[serde(borrow)]
+    schemas: IndexMap<String, &'a RawValue>,
+    parameters: Value,
+}
+
+pub fn draw(document: &str) -> Markup {
+    let Document { paths, components } = serde_json::from_str(document).unwrap_or_default();
+    let mut by_tag: BTreeMap<String, Vec<_>> = BTreeMap::new();
+    for (path, methods) in &paths {
+        for (method, details) in methods {
+            let details = parsed(details);
+            let operations = by_tag.entry(text(&details["tags"][0]).to_owned()).or_default();
+            operations.push(operation(method, path, &details, &components.parameters));
         }
     }
-    let records = document["components"]["schemas"].as_object().into_iter().flatten();
     html! {
         @for (tag, operations) in by_tag { h2 { (tag) } div.operations { @for it in operations { (it) } } }
         h2 { "Records" }
-        @for (name, record) in records { h3 id={ "record-" (name) } { (name) } (fields(record)) }
+        @for (name, record) in &components.schemas { h3 id={ "record-" (name) } { (name) } (fields(&parsed(record))) }
     }
 }
 
-fn operation(method: &str, path: &str, details: &Value, document: &Value) -> Markup {
-    let parameters = details["parameters"].as_array().into_iter().flatten().map(|it| resolved(it, document));
+fn parsed(json: &RawValue) -> Value {
+    serde_json::from_str(json.get()).unwrap_or_default()
+}
+
+fn operation(method: &str, path: &str, details: &Value, shared: &Value) -> Markup {
+    let parameters = details["parameters"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .map(|it| referred_to(it).map_or(it, |name| &shared[name]));
     let answers =
         details["responses"].as_object().into_iter().flatten().filter(|(status, _)| *status != "default");
     html! {
@@ -46,7 +72,7 @@ fn operation(method: &str, path: &str, details: &Value, document: &Value) -> Mar
 fn content(message: &Value) -> Markup {
     let schema = &message["content"]["application/json"]["schema"];
     let record = schema.get("items").unwrap_or(schema);
-    match record["$ref"].as_str().and_then(|target| target.rsplit('/').next()) {
+    match referred_to(record) {
         Some(name) => html! { a href={ "#record-" (name) } { (name) } },
         None => fields(record),
     }
@@ -64,8 +90,9 @@ fn fields(record: &Value) -> Markup {
     }
 }
 
-fn resolved<'a>(value: &'a Value, document: &'a Value) -> &'a Value {
-    value["$ref"].as_str().and_then(|target| document.pointer(target.strip_prefix('#')?)).unwrap_or(value)
+/// The name of the component, if this is a reference to one.
+fn referred_to(value: &Value) -> Option<&str> {
+    value["$ref"].as_str()?.rsplit('/').next()
 }
 
 fn type_name(schema: &Value) -> String {

@@ -58,14 +58,14 @@ impl Resource<'_> {
 
     fn add_schemas(&self, api: &mut Api) {
         let shape = &self.table.shape;
-        api.schemas.insert(self.models.record.clone(), json::record(&[], shape, Subject::Table));
+        api.add_schema(&self.models.record, json::record(&[], shape, Subject::Table));
         if self.table.methods.iter().any(|method| method.starts_with('P')) {
             let stored =
                 self.table.body.columns.iter().filter(|column| column.fallback != Fallback::Generated);
             let properties = json::columns(stored.clone(), Subject::Table);
             let required = stored.filter(|column| column.is_required());
-            api.schemas.insert(self.models.new.clone(), json::object(properties.clone(), required));
-            api.schemas.insert(self.models.changes.clone(), json::object(properties, std::iter::empty()));
+            api.add_schema(&self.models.new, json::object(properties.clone(), required));
+            api.add_schema(&self.models.changes, json::object(properties, std::iter::empty()));
         }
     }
 
