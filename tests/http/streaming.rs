@@ -7,6 +7,7 @@ use serde_json::json;
 use crate::support::{Engine, Gateway, Stack, assert_mentions, eventually, long_csv, numbers};
 
 on_every_engine!(
+    each_row_of_a_long_import_gets_its_own_link,
     a_long_export_imports_again,
     a_late_fault_undoes_a_long_import,
     a_failure_in_mid_stream_breaks_the_connection,
@@ -124,4 +125,21 @@ fn a_locked_database_is_unavailable(stack: Stack) {
     assert_mentions(&gateway.request("DELETE", "number/id/1").refused(503), &["busy with other work"]);
     drop(other_program);
     gateway.get("number.json");
+}
+
+fn each_row_of_a_long_import_gets_its_own_link(stack: Stack) {
+    let gateway = stack.with("CREATE TABLE item (id INTEGER PRIMARY KEY, n INT UNIQUE)").start();
+    let post = |records: Vec<serde_json::Value>| gateway.request("POST", "item.json").json(records.into());
+    let numbered = post((0..5000).map(|n| json!({"n": n})).collect()).expect(201);
+    let given = post((5000..10_000).map(|n| json!({"id": 2 * n, "n": n})).collect()).expect(201);
+    let links: Vec<&str> = numbered.text().lines().chain(given.text().lines()).collect();
+    let ids = gateway.column("SELECT id FROM item ORDER BY n");
+    assert_eq!(
+        links,
+        ids.as_array().unwrap().iter().map(|id| format!("/db/shop/item/id/{id}")).collect::<Vec<_>>()
+    );
+
+    let clashing = (10_000..15_000).map(|n| json!({"n": if n == 14_321 { 7 } else { n }}));
+    assert_mentions(&post(clashing.collect()).refused(409), &["'/4321'"]);
+    assert_eq!(gateway.count("item"), 10_000);
 }
