@@ -19,8 +19,9 @@ impl Writes for Sqlite {
         true
     }
 
+    /// In equal shares, since a server keeps no statement, and a last short one would cost round trips.
     fn rows_per_insert(&self, waiting: usize, width: usize) -> usize {
-        waiting.min(rows_within(2048, width, self.max_parameters()))
+        waiting / waiting.div_ceil(rows_within(2048, width, self.max_parameters()))
     }
 
     /// By way of a SELECT, so that what is done to a column's values is written once.

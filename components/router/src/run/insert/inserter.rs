@@ -1,7 +1,11 @@
 //! Runs the INSERT statements: on a server, many rows in each.
 
+use std::cell::Cell;
 use std::ops::Range;
 
+use futures::FutureExt;
+use futures::channel::oneshot;
+use futures::future::join;
 use rowgate_catalog::Triggers;
 use rowgate_notation::spelled;
 use rowgate_rows::{BatchBuilder, Value};
@@ -24,6 +28,8 @@ pub struct Inserter<'a> {
     pub work: Work,
     scope: &'a Scope,
     may_read_keys: bool,
+    /// Dropped as soon as the database has rows to work on.
+    idleness: Cell<Option<oneshot::Sender<()>>>,
 }
 
 /// A run, and its rows unpacked.
@@ -67,7 +73,19 @@ impl<'a> Inserter<'a> {
         if !insert.self_references.is_empty() {
             work.connector.defer_foreign_keys().await?;
         }
-        Ok(Self { work, scope: &insert.scope, may_read_keys })
+        Ok(Self { work, scope: &insert.scope, may_read_keys, idleness: Cell::default() })
+    }
+
+    /// Has `meanwhile` wait until the rows are on their way, or it would only hold up the short statements before them.
+    pub async fn overlapped<A, B>(
+        &self,
+        inserting: impl Future<Output = A>,
+        meanwhile: impl Future<Output = B>,
+    ) -> (A, B) {
+        let (idleness, is_busy) = oneshot::channel();
+        self.idleness.set(self.work.connector.is_remote().then_some(idleness));
+        let inserting = inserting.inspect(|_| self.idleness.set(None));
+        join(inserting, is_busy.then(|_| meanwhile)).await
     }
 
     /// Gives the keys of the new rows.
@@ -153,6 +171,7 @@ impl<'a> Inserter<'a> {
         };
         let statement = self.statement(rows, size, dialect.pack_rows(&rows.values[range.clone()], size));
         savepoint(SAVEPOINT).await?;
+        self.idleness.set(None);
         let failed = match self.work.attempt(statement).await {
             Ok(effect) => {
                 savepoint(RELEASE_SAVEPOINT).await?;

@@ -7,8 +7,6 @@ mod part;
 mod preview;
 mod upsert;
 
-use futures::future::join;
-
 use self::inserter::{Inserter, insert_simply, is_simple};
 use self::part::Part;
 use super::body::BodyReader;
@@ -74,7 +72,7 @@ pub async fn run(
         async || Part::of(reader.next_of_size(size).await?, &reader, &insert, connector, &actor).await;
     part = next_part().await?;
     while !part.runs.is_empty() {
-        let (inserted, next) = join(part.execute(&inserter), next_part()).await;
+        let (inserted, next) = inserter.overlapped(part.execute(&inserter), next_part()).await;
         keys.extend(inserted?);
         part = next?;
     }
