@@ -62,10 +62,7 @@ fn what_a_small_request_expands_to_is_counted(stack: Stack) {
             "max_request_memory",
         ),
         (gateway.request("GET", "parent.xml?depth=4"), "max_request_memory"),
-        (
-            gateway.request("POST", "parent.xlsx").body(workbook(&gateway, 100_000_000, 1)),
-            "max_request_memory",
-        ),
+        (gateway.request("POST", "parent.xlsx").body(workbook(&gateway, 100_000_000, 1)), "max_record_bytes"),
         (gateway.request("POST", "parent.xlsx").body(workbook(&gateway, 1_000_000, 2000)), "max_body_bytes"),
     ] {
         assert_mentions(&request.refused(413), &[setting]);
@@ -123,6 +120,8 @@ fn a_window_that_embeds_too_much_is_split(stack: Stack) {
         parents.as_array().unwrap().iter().map(|it| json!([it["id"], it["child"].as_array().unwrap().len()]));
     assert_eq!(families.collect::<Value>(), (1..=20).map(|id| json!([id, 5])).collect::<Value>());
 
+    let texts = gateway.request("POST", "parent.xlsx").body(workbook(&gateway, 30_000_000, 1));
+    assert_mentions(&texts.refused(413), &["max_request_memory"]);
     gateway.execute("UPDATE child SET parent_id = 1");
     assert_mentions(&gateway.request("GET", "parent.json?depth=1").refused(413), &["max_request_memory"]);
 }

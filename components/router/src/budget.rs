@@ -21,6 +21,11 @@ impl MemoryBudget {
         usize::try_from(self.0 / COPIES).unwrap_or(usize::MAX)
     }
 
+    /// The same for what only one component holds.
+    pub fn bytes_held_once(self) -> u64 {
+        self.0 / 2
+    }
+
     pub fn require_room_to_hold(self, bytes: usize, what: &str) -> Result<(), Problem> {
         if bytes > self.held_bytes() { Err(self.exceeded(what)) } else { Ok(()) }
     }

@@ -81,7 +81,7 @@ impl<'a> BodyReader<'a> {
             hints: Hints { charset: hints.charset.or_else(|| body_charset(call.head)), ..hints },
             max_record_bytes: call.settings.max_record_bytes,
             max_body_bytes: call.settings.max_body_bytes,
-            max_held_bytes: MemoryBudget::of(call.settings).held_bytes() as u64,
+            max_held_bytes: MemoryBudget::of(call.settings).bytes_held_once(),
         });
         let body = Self { upload, call, reader, format, received: 0, is_done: false };
         // In CSV an empty line can be a NULL.
@@ -192,7 +192,7 @@ impl<'a> BodyReader<'a> {
             hints: Hints { charset: None, delimiter: None, decimal_mark: None, date_order: None },
             max_record_bytes: self.call.settings.max_record_bytes,
             max_body_bytes: self.call.settings.max_body_bytes,
-            max_held_bytes: MemoryBudget::of(self.call.settings).held_bytes() as u64,
+            max_held_bytes: MemoryBudget::of(self.call.settings).bytes_held_once(),
         });
         let (format, shapes, arrangement) = (self.format, vec![shape], Arrangement::One);
         let document = Document { format, shapes, arrangement, bare: false, style, schema_url: None };

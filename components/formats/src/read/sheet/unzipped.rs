@@ -20,17 +20,22 @@ pub fn require_fit(file: &[u8], expectation: &Expectation) -> Result<(), Unreada
         if UNREAD.iter().any(|unread| name.starts_with(&format!("xl/{unread}"))) {
             continue;
         }
-        let (length, longest) =
-            measure(part, expectation.max_held_bytes - held, expectation.max_body_bytes - unzipped)?;
+        let (length, longest) = measure(part, expectation, held, unzipped)?;
         (unzipped, held) = (unzipped + length, held + longest);
     }
     Ok(())
 }
 
 /// Its length, and its longest stretch with no new row. Only a sheet has rows, and is read one at a time.
-fn measure(part: impl Read, most_held: u64, most: u64) -> Result<(u64, u64), Unreadable> {
+/// The other parts so far have `held` and `unzipped` bytes.
+fn measure(
+    part: impl Read,
+    expectation: &Expectation,
+    held: u64,
+    unzipped: u64,
+) -> Result<(u64, u64), Unreadable> {
     let (mut part, mut piece) = (BufReader::new(part), Vec::new());
-    let (mut length, mut stretch, mut longest) = (0, 0, 0);
+    let (mut length, mut stretch, mut longest, mut text) = (0, 0, 0, 0);
     loop {
         piece.clear();
         let read = (&mut part).take(rowgate_rows::BATCH_BYTES as u64).read_until(b'<', &mut piece);
@@ -40,10 +45,14 @@ fn measure(part: impl Read, most_held: u64, most: u64) -> Result<(u64, u64), Unr
         }
         stretch = if begins_a_row(&piece) { read } else { stretch + read };
         (length, longest) = (length + read, longest.max(stretch));
-        if longest > most_held {
+        text = if piece.ends_with(b"<") { 0 } else { text + read };
+        if text > u64::from(expectation.max_record_bytes) {
+            return Err(Unreadable::RecordTooLarge);
+        }
+        if held + longest > expectation.max_held_bytes {
             return Err(Unreadable::TooMuchToHold);
         }
-        if length > most {
+        if unzipped + length > expectation.max_body_bytes {
             return Err(Unreadable::BodyTooLarge);
         }
     }
