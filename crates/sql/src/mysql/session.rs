@@ -19,8 +19,9 @@ pub const BEGIN_WRITING: [&str; 2] = ["SET SESSION TRANSACTION READ WRITE", "SET
 pub const COMMIT: &str = "COMMIT";
 pub const ROLLBACK: &str = "ROLLBACK";
 
-/// For a connector that is told neither number. It forgets the second, which an INSERT may leave as it was.
-pub const LAST_EFFECT: &str = "SELECT ROW_COUNT(), LAST_INSERT_ID(), LAST_INSERT_ID(0)";
+/// For a connector that is told neither number. An INSERT may leave the second as it was, so `FORGET_ID` comes first.
+pub const LAST_EFFECT: &str = "SELECT ROW_COUNT(), LAST_INSERT_ID()";
+pub const FORGET_ID: &str = "DO LAST_INSERT_ID(0)";
 
 /// For a connector that loses an error. Only MariaDB can prepare it.
 pub const LAST_ERROR: &str = "SHOW ERRORS";

@@ -170,6 +170,10 @@ impl Session for Connection {
         parameters: &[Value],
     ) -> Result<(u64, Option<u64>), Failure> {
         self.note_leftovers(statement);
+        // A stored query may still need the number that its last statement made.
+        if !statement.runs_user_code && statement.sql.starts_with("INSERT") {
+            self.run(session::FORGET_ID, &[]).await?;
+        }
         self.run(&statement.sql, parameters).await?;
         self.last_effect().await
     }
