@@ -1,6 +1,7 @@
 //! MySQL and MariaDB.
 
 mod connect;
+mod handle;
 mod values;
 
 use std::cell::Cell;
@@ -12,10 +13,11 @@ use rowgate_rows::Value;
 use rowgate_sql::mysql::Mysql;
 use rowgate_sql::mysql::session::{self, Xa};
 use rowgate_sql::template::materialized;
-use spin_sdk::mysql::wit::mysql::{self, Column, DbDataType, DbValue, Error};
+use spin_sdk::mysql::wit::mysql::{Column, DbDataType, DbValue, Error};
 use spin_sdk::wit_bindgen::{FutureReader, StreamReader};
 
 use self::connect::{connect, failure, server_error};
+use self::handle::{Handle, Opening};
 use self::values::{heading, parameter, row};
 use super::{Rows, Session, Step, rows_then_outcome};
 use crate::component::{Failure, Heading, InnerCommit, Server, Statement};
@@ -30,7 +32,7 @@ const COMMITS_IN_XA: &str = "1399";
 type Started = (Vec<Column>, StreamReader<Vec<DbValue>>, FutureReader<Result<(), Error>>);
 
 pub struct Connection {
-    spin: mysql::Connection,
+    spin: Handle,
     is_mariadb: bool,
     xa: Cell<Option<Xa>>,
     is_in_transaction: Cell<bool>,
@@ -49,7 +51,8 @@ enum Leftovers {
 
 impl Connection {
     pub async fn open(server: &Server, timeout_ms: u32) -> Result<Self, Failure> {
-        let spin = connect(server).await?;
+        let _opening = Opening::begin();
+        let spin = Handle::new(connect(server).await?);
         let (xa, is_in_transaction, leftovers) = Default::default();
         let mut connection = Self { spin, is_mariadb: false, xa, is_in_transaction, leftovers };
         connection.run_all(&session::SET_UP).await?;
