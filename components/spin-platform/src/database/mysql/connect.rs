@@ -61,7 +61,7 @@ pub fn failure(error: Error) -> Failure {
         // The driver's releases differ in which comes first.
         let is_state = first.len() == 5 && (second.len() != 5 || second.parse::<u16>().is_ok());
         let (number, state) = if is_state { (second, first) } else { (first, second) };
-        Some((number, state, message.trim_end_matches('\'').to_owned()))
+        Some((number, state, message.strip_suffix('\'').unwrap_or(message).to_owned()))
     };
     match debugged().or_else(displayed) {
         Some((number, state, message)) => server_error(number, state, &message),
