@@ -59,6 +59,8 @@ unpack_servers() {
 # Installing its package would also install and start a web server.
 unpack_simplesamlphp() {
   php -m 2> /dev/null | grep -cx 'dom\|mbstring' | grep -qx 2 || install_packages php-cli php-xml php-mbstring
+  # That also fetches the lists of packages, which a machine that has PHP already may lack.
+  apt-cache show simplesamlphp > /dev/null 2>&1 || install_packages php-cli
   (cd "$servers" && apt-get download -qq -o APT::Sandbox::User=root simplesamlphp && dpkg --extract simplesamlphp_*.deb simplesamlphp)
 }
 
