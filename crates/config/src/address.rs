@@ -1,9 +1,8 @@
 //! The URLs of database servers. No error repeats any part that could be a secret.
 
-use percent_encoding::percent_decode_str;
-use rowgate_suggest::did_you_mean;
 use url::Url;
 
+use crate::url_parts::{decoded, simplified, unknown_parameter};
 use crate::{Database, Engine, Location, Login, Surroundings, server_url};
 
 const ENCODING_ADVICE: &str = "If the password has any of / ? # @, percent-encode them.";
@@ -78,10 +77,6 @@ pub fn without_secrets(engine: Engine, address: &str) -> String {
     url.into()
 }
 
-pub(crate) fn simplified(parameter: &str) -> String {
-    parameter.to_ascii_lowercase().replace(['-', '_'], "")
-}
-
 fn remote(url: &Url) -> Result<(Location, Login), String> {
     let mut token = decoded(url.password().unwrap_or_default());
     let mut is_secure = url.scheme() != "http";
@@ -100,13 +95,4 @@ fn remote(url: &Url) -> Result<(Location, Login), String> {
         url.path().trim_end_matches('/')
     );
     Ok((Location::Name(address), Login { user: String::new(), password: token }))
-}
-
-pub(crate) fn unknown_parameter(name: &str, known: &[&str]) -> String {
-    let advice = did_you_mean(name, known.iter().copied());
-    format!("The database's URL has the parameter '{name}'; it takes only {}.{advice}", known.join(", "))
-}
-
-pub(crate) fn decoded(text: &str) -> String {
-    percent_decode_str(text).decode_utf8_lossy().into_owned()
 }

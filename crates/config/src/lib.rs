@@ -15,6 +15,7 @@ mod rules;
 mod server_url;
 mod settings;
 mod style;
+mod url_parts;
 mod user;
 
 // Where it comes from, and how it is shown.

@@ -5,7 +5,7 @@ use std::net::IpAddr;
 
 use url::Url;
 
-use crate::address::{decoded, simplified, unknown_parameter};
+use crate::url_parts::{decoded, simplified, unknown_parameter};
 use crate::{Check, Database, Engine, Location, Login, Server, Surroundings, Tls};
 
 const CONNECT_TIMEOUT: u32 = 5;
